@@ -9,6 +9,7 @@ import numpy as np
 from treemip.models.core.convert import network_from_data, network_to_data, to_networkx
 from treemip.models.core.costs import same_cost
 from treemip.models.core.errors import InputError, VerificationError
+from treemip.models.core.inputs.account import Account
 from treemip.models.core.network import Network
 from treemip.models.core.problem import Problem
 from treemip.models.core.tree import Tree
@@ -19,6 +20,12 @@ class GraphProblem(Problem[Tree]):
     """A problem whose solutions are edges of its `network`."""
 
     network: Network
+
+    @property
+    def account(self) -> Account | None:
+        if super().account or self.network.account is None:
+            return super().account
+        return self.network.account.given(self.arguments())
 
     @property
     def integral(self) -> bool:

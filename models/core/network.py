@@ -10,6 +10,7 @@ import numpy as np
 
 from treemip.models.core.costs import cost_array
 from treemip.models.core.errors import InputError
+from treemip.models.core.inputs.account import Account
 from treemip.models.core.inputs.containers import BOOLEANS, listed_nodes
 from treemip.models.core.limits import MAX_NODES, require_at_most
 from treemip.models.core.types import CostArray, IntArray, Label
@@ -38,6 +39,7 @@ class Network:
         column_names: What the table that it came from calls the tails, heads and costs.
         coordinates: A row for each node, if its file places it. Like the names of the columns,
             they serve pictures and saved trees, and are not stored.
+        account: What the table or graph that it came from was taken for. It is not stored.
 
     Example:
         >>> import treemip as tm
@@ -58,6 +60,7 @@ class Network:
     graph_data: Attributes = field(default_factory=dict)
     column_names: tuple[str, str, str] | None = None
     coordinates: CostArray | None = None
+    account: Account | None = None
 
     @classmethod
     def from_arrays(

@@ -11,6 +11,7 @@ import numpy as np
 
 from treemip.models.core.certificate.statement import certified_bound
 from treemip.models.core.costs import lost_digits
+from treemip.models.core.inputs.account import Account
 from treemip.models.core.labels import decode_argument, encode_argument
 from treemip.models.core.sampling import Sampling
 from treemip.models.core.transformation import Hub, Transformation
@@ -98,6 +99,11 @@ class Problem(ABC, Generic[Solution]):
         """The values of the `parameters`, by which it is shrunk, drawn and written as STP."""
         names = self.kind_class().parameters()
         return {name: getattr(self, name) for name in names if hasattr(self, name)}
+
+    @property
+    def account(self) -> Account | None:
+        """What the file, table or graph was taken for. It is not stored."""
+        return vars(self).get("_account")
 
     @property
     def maximize(self) -> bool:

@@ -18,6 +18,7 @@ def print_result(result: Result) -> None:
     named = f"{problem.name}: " if problem.name else ""
     lines = {
         "problem": f"{named}{problem.kind}, {problem.summary()}",
+        **({"read": str(problem.account)} if problem.account else {}),
         "method": result.method + (f" on {result.solver}" if result.solver else ""),
         "status": result.status.value + (f" ({result.message})" if result.message else ""),
         "cost": show(result.cost),

@@ -2,7 +2,6 @@
 
 import inspect
 import json
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -51,8 +50,6 @@ def command(
 ) -> None:
     """Find the best tree of an instance."""
     from treemip.cli.display import live_bounds, print_result
-    from treemip.io.reading import read_described
-    from treemip.printable import printable
     from treemip.result_file import summary
 
     options.check_outputs([file, *files_in(reading)], output, plot)
@@ -60,9 +57,7 @@ def command(
     own = {name: True for name, on in flags.items() if on} | options.settings(option, "--option")
     for name in own.keys() & inspect.signature(tm.solve).parameters.keys():
         raise tm.InputError(f"{name!r} is not a setting of a method; see --help for its flag")
-    problem, description = read_described(file, **reading)
-    if sys.stderr.isatty():
-        print(printable(description), file=sys.stderr)
+    problem = tm.read(file, **reading)
     if tree:
         from treemip.io.trees.saving import require_tree_file
 
@@ -86,7 +81,8 @@ def command(
             **own,
         )
     try:  # a closed pipe must not lose the file, nor a full disk the printed tree
-        print(json.dumps(summary(result))) if as_json else print_result(result)
+        read = problem.account and problem.account.to_data()
+        print(json.dumps(summary(result) | {"read": read})) if as_json else print_result(result)
     finally:
         if output:
             tm.save_result(result, output)
