@@ -36,8 +36,10 @@ from .models.core.errors import (
     TooLargeError as TooLargeError,
     VerificationError as VerificationError,
 )
+from .models.core.graph_problem import GraphProblem as GraphProblem
 from .models.core.network import Network as Network
 from .models.core.result import Result as Result, Status as Status
+from .models.core.sampling import Sampling as Sampling
 from .models.diameter.problem import BoundedDiameterTree as BoundedDiameterTree
 from .models.monotone.problem import MonotoneSteinerTree as MonotoneSteinerTree
 from .models.rectilinear.problem import RectilinearSteinerTree as RectilinearSteinerTree

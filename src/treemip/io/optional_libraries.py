@@ -4,7 +4,8 @@ from importlib import import_module
 
 from treemip.models.core.errors import InputError
 
-_EXTRAS = {"openpyxl": "excel", "dendropy": "nexus", "pyproj": "maps", "shapely": "maps"}
+_EXTRAS = {"openpyxl": "excel", "dendropy": "nexus"}
+_EXTRAS |= dict.fromkeys(("pyproj", "shapely", "pyogrio", "folium"), "maps")
 
 
 def require_library(module: str, purpose: str) -> None:
