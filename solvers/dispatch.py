@@ -31,7 +31,7 @@ _OPTION_KINDS: dict[type, tuple[type, str]] = {  # by the type of an option's de
 }
 
 
-def solve_problem(problem: Problem[Any], name: str, run: Run, /, **options: Any) -> Result:
+def solve_problem(problem: Problem[Any], name: str | Method, run: Run, /, **options: Any) -> Result:
     started = time.monotonic()
     method = choose_method(problem, name, run, options)
     solver = run.solver if method.is_formulation else None
@@ -51,7 +51,9 @@ def solve_problem(problem: Problem[Any], name: str, run: Run, /, **options: Any)
     )
 
 
-def choose_method(problem: Problem[Any], name: str, run: Run, options: Mapping[str, Any]) -> Method:
+def choose_method(
+    problem: Problem[Any], name: str | Method, run: Run, options: Mapping[str, Any]
+) -> Method:
     milp_settings = {
         "solver": run.solver != DEFAULT_SOLVER,
         "solver_options": bool(run.solver_options),
@@ -61,12 +63,14 @@ def choose_method(problem: Problem[Any], name: str, run: Run, options: Mapping[s
     }
     given = [setting for setting, is_given in milp_settings.items() if is_given]
     is_auto, route = str(name).strip().lower() == "auto", route_for(problem)
-    if given == ["warm_start"]:
+    if given == ["warm_start"] and isinstance(name, Method):
+        given = []
+    if given == ["warm_start"] and isinstance(name, str):
         wanted = find_method(route.auto(problem) if is_auto else name, problem)
         given = [] if wanted.takes_start else given
     if is_auto:
         name = route.formulation(problem) if given else route.auto(problem)
-    method = find_method(name, problem)
+    method = name if isinstance(name, Method) else find_method(name, problem)
     if given and not method.is_formulation:
         raise InputError(f"{given[0]!r} is for formulations, and {method.name!r} is an algorithm")
     return method

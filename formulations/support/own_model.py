@@ -51,6 +51,18 @@ def bind(model: Model, problem: GraphProblem, edges: Mapping[Any, Expression]) -
     model.add_component(BLOCK, block)
 
 
+def on_own_graph(formulation: Formulation, problem: Any, name: str, **options: Any) -> Model:
+    """A user's rows for a problem with no Steiner form. They alone must make the arcs a tree."""
+    if not isinstance(problem, GraphProblem) or (problem.network.costs < 0).any():
+        raise InputError(
+            "with no to_steiner, a formulation by rows needs a graph with no negative cost; "
+            "write the whole model, and call tm.bind_edges"
+        )
+    model = build_model(replace(formulation, transform=_as_it_is), problem, name, **options)
+    model._treemip_own = True
+    return model
+
+
 def is_own(model: Model) -> bool:
     """Whether the model or block was written from scratch."""
     return any(hasattr(block, "_treemip_own") for block, _ in tree_blocks(model))

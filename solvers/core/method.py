@@ -31,6 +31,7 @@ class Method:
 
     Attributes:
         target: A `Formulation`, or `algorithm(problem, run, **options) -> Outcome`, or its name.
+            A user's formulation may also be a function from the problem to its model.
         accepts: The problem class. A method for SteinerTree serves every problem, transformed.
         refuses: Why the method cannot take a given problem of that class, or None if it can.
         big_integers: Whether it stays exact with integer costs above 2**53.

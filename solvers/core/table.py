@@ -1,5 +1,6 @@
 """The table of methods, gathered from each problem's `methods` module and from users."""
 
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import cache
 from importlib import import_module
@@ -9,7 +10,7 @@ from typing import Any
 from treemip import solvers
 from treemip.models.core.errors import InputError
 from treemip.models.core.problem import Problem
-from treemip.solvers.core.method import Method, Route
+from treemip.solvers.core.method import Method, Promise, Route
 
 _added: list[Method] = []
 
@@ -85,8 +86,25 @@ def namesake(method: Method, problem_class: type[Problem[Any]]) -> Method | None
 
 
 def route_for(problem: Problem[Any]) -> Route:
+    """For a class of a user's own, the defaults are their exact methods, if they have added any."""
     routes = {route.accepts: route for route in _built_in()[1]}
-    return next(routes[parent] for parent in type(problem).__mro__ if parent in routes)
+    parents = type(problem).__mro__
+    route = next(routes[parent] for parent in parents if parent in routes)
+    own_classes = [parent for parent in parents if not parent.__module__.startswith("treemip.")]
+    exact = [m for kind in own_classes for m in _added if m.accepts is kind]
+    exact = [m for m in exact if m.promise is Promise.EXACT and not m.refuses(problem)]
+    if route.accepts is Problem and not problem.has_steiner_form:
+        route = replace(route, auto=_no_method, formulation=_no_method)
+    if formulations := [m for m in exact if m.is_formulation]:
+        route = replace(route, formulation=lambda _: formulations[0].name)
+    return replace(route, auto=lambda _: exact[0].name) if exact else route
+
+
+def _no_method(problem: Problem[Any]) -> str:
+    raise InputError(
+        f"a {type(problem).__name__} has no to_steiner, so it needs an exact method of yours: give "
+        "a function as the method, or use tm.register_formulation or tm.register_algorithm"
+    )
 
 
 def _by_name(entries: list[Method]) -> dict[str, Method]:

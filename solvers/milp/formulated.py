@@ -4,10 +4,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from treemip.formulations.support.binding import chosen_arcs, tree_blocks
+from treemip.formulations.support.binding import Binding, chosen_arcs, tree_blocks
 from treemip.formulations.support.build import build_model
 from treemip.formulations.support.distance_rows import long_path_rows
-from treemip.formulations.support.formulation import Model
+from treemip.formulations.support.formulation import Formulation, Model
+from treemip.formulations.support.own_model import is_own, on_own_graph, own_tree
 from treemip.models.core.errors import Infeasible, InputError, SolverError
 from treemip.models.core.problem import Problem
 from treemip.solvers.core.method import Method, Promise, load
@@ -25,7 +26,24 @@ def model_of(method: Method, problem: Problem[Any], **options: Any) -> Model:
         raise InputError(f"{method.name!r} is an algorithm, so it has no model")
     if reason := method.refuses(problem):
         raise InputError(f"{method.name!r} {reason}")
-    return build_model(load(method.target), problem, method.name, **options)
+    formulation = load(method.target)
+    if callable(formulation):
+        for option in (name for name, value in options.items() if value and name != "should_stop"):
+            raise InputError(f"{method.name!r} builds its own model, and takes no {option!r}")
+        return require_model_of(problem, formulation(problem), method.name)
+    if not problem.has_steiner_form and formulation.transform is Formulation.transform:
+        return on_own_graph(formulation, problem, method.name, **options)
+    return build_model(formulation, problem, method.name, **options)
+
+
+def require_model_of(problem: Problem[Any], model: Any, name: str) -> Model:
+    """What a user's function has returned, if that is a model of this problem."""
+    blocks = tree_blocks(model) if hasattr(model, "block_data_objects") else []
+    if not blocks:
+        raise InputError(f"{name!r} must return a model from tm.formulate or tm.bind_edges")
+    if blocks[0][1].graph.problem is not problem:
+        raise InputError(f"{name!r} returns a model of another problem than it was given")
+    return model
 
 
 def solve_formulation(
@@ -39,15 +57,15 @@ def solve_formulation(
     model = model_of(
         method, problem, artificial_root=artificial_root, explicit=explicit, should_stop=run.expired
     )
-    _, binding = tree_blocks(model)[0]
+    block, binding = tree_blocks(model)[0]
     transformation = binding.graph.transformation
     require_reachable(transformation)
     require_exact_floats(transformation.steiner.network)
     if method.promise is Promise.NONE:
         run = replace(run, listener=None)
-    path_rows = partial(long_path_rows, model, binding.graph) if transformation.distances else None
+    path_rows = partial(long_path_rows, block, binding.graph) if transformation.distances else None
     session, rounding = Session(model, run, path_rows), Rounding(model, run)
-    answer = session.solve(complete_start(model, binding, run), rounding.meets)
+    answer = session.solve(complete_start(block, binding, run), rounding.meets)
     if answer.ending is Ending.INFEASIBLE and method.promise is Promise.NONE:
         return Outcome(message="this model has no solution, but the problem may have one")
     if answer.ending is Ending.INFEASIBLE:
@@ -59,7 +77,7 @@ def solve_formulation(
     details = {"rows": session.row_count, "columns": len(program.costs), "rounds": session.rounds}
     proven, trees = program.proven_by(answer), [run.warm_start]
     if binding.selects_arcs and answer.point is not None:
-        trees.insert(0, binding.solution(chosen_arcs(model), prune=True))
+        trees.insert(0, _tree_of(block, binding))
     if session.lp_point is not None and not proven:
         session.compiled.load(session.lp_point)
     if binding.selects_arcs and bound is not None and session.compiled.is_loaded and not proven:
@@ -67,3 +85,9 @@ def solve_formulation(
     trees = [tree for tree in (*trees, rounding.best.solution) if tree is not None]
     best = (max if problem.maximize else min)(trees, key=problem.check, default=None)
     return Outcome(best, bound, proven and binding.selects_arcs, details=details)
+
+
+def _tree_of(block: Model, binding: Binding) -> Any:
+    if is_own(block):
+        return own_tree(block, binding)
+    return binding.solution(chosen_arcs(block), prune=True)

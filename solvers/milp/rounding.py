@@ -26,7 +26,7 @@ class Rounding:
     """Keeps the `best` tree made from the points that the model's variables have held."""
 
     def __init__(self, model: Model, run: Run) -> None:
-        self._model, self._binding = model, tree_blocks(model)[0][1]
+        self._model, self._binding = tree_blocks(model)[0]
         self._sign = sign = -1 if self._binding.graph.problem.maximize else 1
         self.best: Incumbent[Any] = Incumbent(
             lambda solution: sign * self._binding.graph.problem.check(solution),

@@ -1,5 +1,6 @@
 """`solve`: the way in to every method."""
 
+import inspect
 import math
 import sys
 import threading
@@ -14,9 +15,12 @@ from treemip.models.core.problem import Problem
 from treemip.models.core.result import Result
 from treemip.models.core.types import Cost
 from treemip.solvers.core.interrupts import interruptible
-from treemip.solvers.core.run import DEFAULT_SOLVER, Recorder, Run
+from treemip.solvers.core.method import Method, Promise
+from treemip.solvers.core.run import DEFAULT_SOLVER, Outcome, Recorder, Run
 from treemip.solvers.dispatch import solve_problem
 from treemip.verifying import as_solution
+
+_ANY_PROBLEM: Any = Problem
 
 
 class PyomoModel(Protocol):
@@ -49,7 +53,7 @@ class Progress:
 
 def solve(
     problem: Problem[Any] | PyomoModel,
-    method: str = "auto",
+    method: str | Callable[..., Any] = "auto",
     solver: str = DEFAULT_SOLVER,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -71,6 +75,8 @@ def solve(
         method: A name or alias from `methods()`. "auto" is the fastest exact method, or the
             default formulation if a solver or one of its options is given. A model takes only
             "auto", or "milp" for the model as written on the MILP solver alone.
+            It may also be a function of the problem, which gets the `options`. If that returns
+            a model, this is solved. If it returns a tree, this is verified, and is "feasible".
         solver: "highs", "pulp", "cbc", "scip", "gurobi", "cplex", "xpress" or a Pyomo name.
         time_limit: Seconds, building the model included. "heuristic" keeps improving until then.
         threads: The most threads to use. With one, the same seed gives the same tree.
@@ -109,8 +115,10 @@ def solve(
             raise InputError(f"callback must be a function of a Progress, not {callback!r}")
         run = replace(run, listener=_improvements_to(callback, maximize))
     with interruptible(run):
-        if isinstance(problem, Problem):
-            result = solve_problem(problem, method, run, **options)
+        if isinstance(problem, Problem) and callable(method):
+            result = solve_by_function(problem, method, run, **options)
+        elif isinstance(problem, Problem):
+            result = solve_problem(problem, str(method), run, **options)
         else:
             from treemip.solvers.changed_models.routing import solve_model
 
@@ -120,6 +128,30 @@ def solve(
 
             result = certified(result, run, of_model=instance is not problem)
     return result
+
+
+def solve_by_function(
+    problem: Problem[Any], function: Callable[..., Any], run: Run, /, **options: Any
+) -> Result:
+    """`function(problem, **options)` returns a model of the problem, a tree, a Result or None."""
+    name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+    started = time.monotonic()
+    try:
+        inspect.signature(function).bind(problem, **options)
+    except TypeError as error:
+        raise InputError(f"{name!r} cannot be called with the problem: {error}") from None
+    answer = function(problem, **options)
+    if hasattr(answer, "block_data_objects"):
+        from treemip.solvers.changed_models.routing import solve_model
+        from treemip.solvers.milp.formulated import require_model_of
+
+        result = solve_model(require_model_of(problem, answer, name), run)
+    else:
+        is_none = answer is None or (isinstance(answer, Result) and answer.solution is None)
+        outcome = Outcome(None if is_none else as_solution(problem, answer))
+        method = Method(name, lambda problem, run: outcome, _ANY_PROBLEM, Promise.UPPER_BOUND)
+        result = solve_problem(problem, replace(method, big_integers=True), run)
+    return replace(result, method=name, seconds=time.monotonic() - started)
 
 
 def make_run(
@@ -167,7 +199,7 @@ def _is_integer(value: Any) -> bool:
 
 
 def _problem_of_model(
-    model: Any, method: str, options: Mapping[str, Any]
+    model: Any, method: object, options: Mapping[str, Any]
 ) -> tuple[Problem[Any], bool]:
     if not hasattr(model, "block_data_objects"):
         raise InputError(
