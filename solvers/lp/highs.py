@@ -85,6 +85,9 @@ class Highs:
             self._highs.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
             self._lower, self._upper = lower.copy(), upper.copy()
 
+    def set_costs(self, costs: FloatArray) -> None:
+        self._highs.changeColsCost(len(costs), _indices(np.arange(len(costs))), costs)
+
     def set_sides(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
 
