@@ -12,6 +12,7 @@ from typing import Any
 from treemip.models.core.costs import round_bound_up, same_cost
 from treemip.models.core.errors import Infeasible, InputError, Stopped, VerificationError
 from treemip.models.core.graph_problem import GraphProblem
+from treemip.models.core.inputs.drainage import reversal_hint
 from treemip.models.core.problem import Problem
 from treemip.models.core.result import Result, Status
 from treemip.models.core.types import Cost
@@ -21,9 +22,19 @@ from treemip.solvers.core.run import DEFAULT_SOLVER, Outcome, Run
 from treemip.solvers.core.screening import require_exact_floats
 from treemip.solvers.core.table import find_method, route_for
 
+INTERRUPTED = "interrupted"
 _SOLVER_TOLERANCE = 1e-6  # how far a solver's fractional bound may pass a tree's cost, relatively
 # A misspelt argument of `solve` arrives among the method's options.
-_SETTINGS = ("method", "solver", "time_limit", "threads", "seed", "warm_start", "solver_options")
+_SETTINGS = (
+    "method",
+    "solver",
+    "time_limit",
+    "threads",
+    "seed",
+    "warm_start",
+    "solver_options",
+    "gap",
+)
 _OPTION_KINDS: dict[type, tuple[type, str]] = {  # by the type of an option's default
     bool: (Integral, "True or False"),
     int: (Integral, "a whole number"),
@@ -39,8 +50,11 @@ def solve_problem(problem: Problem[Any], name: str | Method, run: Run, /, **opti
     logged = run.with_search_log(method.name, problem.maximize)
     try:
         with nullcontext(run) if method.is_formulation else logged as own:
-            result = _verified(empty, method, run_method(method, problem, own, **options))
-            own.report(result.cost, result.bound)
+            if (start := run.warm_start) is not None:
+                own.report(problem.check(start), None, lambda: start)
+            outcome = run_method(method, problem, own, **options)
+            result = no_worse_than(_verified(empty, method, outcome), start)
+            own.report(result.cost, result.bound, lambda: result.solution)
     except Infeasible as proof:
         reason = problem.why_infeasible() or str(proof)
         result = replace(empty, status=Status.INFEASIBLE, message=reason)
@@ -57,18 +71,12 @@ def choose_method(
     milp_settings = {
         "solver": run.solver != DEFAULT_SOLVER,
         "solver_options": bool(run.solver_options),
-        "warm_start": run.warm_start is not None,
         "explicit": "explicit" in options,
         "artificial_root": "artificial_root" in options,
     }
     given = [setting for setting, is_given in milp_settings.items() if is_given]
-    is_auto, route = str(name).strip().lower() == "auto", route_for(problem)
-    if given == ["warm_start"] and isinstance(name, Method):
-        given = []
-    if given == ["warm_start"] and isinstance(name, str):
-        wanted = find_method(route.auto(problem) if is_auto else name, problem)
-        given = [] if wanted.takes_start else given
-    if is_auto:
+    if str(name).strip().lower() == "auto":
+        route = route_for(problem)
         name = route.formulation(problem) if given else route.auto(problem)
     method = name if isinstance(name, Method) else find_method(name, problem)
     if given and not method.is_formulation:
@@ -95,15 +103,42 @@ def run_method(method: Method, problem: Problem[Any], run: Run, /, **options: An
     return outcome
 
 
+def no_worse_than(result: Result, solution: Any) -> Result:
+    """The result of a problem, with that solution in place of its own if it is better."""
+    if solution is None or solution is result.solution:
+        return result
+    problem, bound = result.problem, result.bound
+    cost, sign = problem.check(solution), -1 if problem.maximize else 1
+    if result.cost is not None and (
+        sign * result.cost <= sign * cost or same_cost(result.cost, cost)
+    ):
+        return result
+    met = bound is not None and _meets(result.method, problem, solution, cost, bound)
+    return replace(
+        result,
+        status=Status.OPTIMAL if met else Status.FEASIBLE,
+        solution=solution,
+        cost=cost,
+        bound=cost if met else bound,
+        details={**result.details, **problem.describe(solution)},
+    )
+
+
 def finished(result: Result, run: Run, started: float) -> Result:
     """Add the time, the statistics, and the reason why a result is not decided."""
     undecided = result.status in (Status.FEASIBLE, Status.UNKNOWN)
     interrupted, message = run.interrupt.is_set(), result.message
     if undecided and run.expired():
-        message = "interrupted" if interrupted else "the time limit was reached"
-    elif result.status is Status.FEASIBLE and result.solver and result.gap and not message:
+        message = INTERRUPTED if interrupted else "the time limit was reached"
+    elif (
+        result.status is Status.FEASIBLE
+        and result.solver
+        and not message
+        and (result.gap or 0) > run.gap
+    ):
         message = "the solver's tolerances or options leave a gap"
-    run.report(result.cost, result.bound)
+    elif result.status is Status.INFEASIBLE:
+        message += reversal_hint(result.problem)
     seconds = time.monotonic() - started
     if run.recorder and run.recorder.statistics.plugins:
         result = replace(result, statistics=run.recorder.statistics)
@@ -138,7 +173,7 @@ def _verified(empty: Result, method: Method, outcome: Outcome) -> Result:
         bound = sign * round_bound_up(sign * bound) if problem.integral else float(bound)
     status = Status.UNKNOWN
     if cost is not None:
-        met = bound is not None and _meets(method, problem, solution, cost, bound)
+        met = bound is not None and _meets(method.name, problem, solution, cost, bound)
         status = Status.OPTIMAL if proven or met else Status.FEASIBLE
     return replace(
         empty,
@@ -152,7 +187,7 @@ def _verified(empty: Result, method: Method, outcome: Outcome) -> Result:
     )
 
 
-def _meets(method: Method, problem: Problem[Any], solution: Any, cost: Cost, bound: Cost) -> bool:
+def _meets(name: str, problem: Problem[Any], solution: Any, cost: Cost, bound: Cost) -> bool:
     """Whether the bound proves the tree optimal. One that passes the cost is a method's fault."""
     if same_cost(bound, cost):
         return True
@@ -162,7 +197,5 @@ def _meets(method: Method, problem: Problem[Any], solution: Any, cost: Cost, bou
     # Costs of both signs may cancel, so rounding errors go by the size of the parts.
     size = max(abs(cost), sum(abs(edge[2]) for edge in problem.edge_list(solution)))
     if problem.integral or excess > (_SOLVER_TOLERANCE * size or 1e-9):
-        raise VerificationError(
-            f"{method.name!r} claims the bound {bound}, but its own tree costs {cost}"
-        )
+        raise VerificationError(f"{name!r} claims the bound {bound}, but a tree costs {cost}")
     return True

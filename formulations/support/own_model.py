@@ -19,6 +19,7 @@ from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.subtree import subtree
 from treemip.models.core.transformation import Transformation
 from treemip.models.core.tree import Tree
+from treemip.models.core.types import FloatArray
 from treemip.models.steiner.steiner_tree import SteinerTree
 
 BLOCK = "treemip"
@@ -68,17 +69,17 @@ def is_own(model: Model) -> bool:
     return any(hasattr(block, "_treemip_own") for block, _ in tree_blocks(model))
 
 
-def own_tree(block: Model, binding: Binding) -> Tree:
+def own_tree(binding: Binding, values: FloatArray) -> Tree:
     """The verified tree that the values select, less any needless edges that cost nothing."""
     graph, edges = binding.graph, []
     problem, steiner = graph.problem, graph.transformation.steiner
     assert isinstance(problem, GraphProblem)
     network = problem.network
-    for arc, variable in block.selected.items():
-        if min(abs(variable.value), abs(variable.value - 1)) > _WHOLE:
+    for arc, value in enumerate(values.tolist()):
+        if min(abs(value), abs(value - 1)) > _WHOLE:
             edge = network.edge_name(graph.edge[arc])
-            raise VerificationError(f"the model gives {edge} the value {variable.value:g}")
-        edges += [graph.edge[arc]] * round(variable.value)
+            raise VerificationError(f"the model gives {edge} the value {value:g}")
+        edges += [graph.edge[arc]] * round(value)
     try:
         problem.check(tree := Tree(edges) if edges else problem.parse([], problem.lone_node()))
     except VerificationError as fault:

@@ -35,6 +35,11 @@ class Status(StrEnum):
     UNKNOWN = "unknown"
 
 
+def relative_gap(cost: Cost, bound: Cost) -> float:
+    """The distance between the two, as a fraction of the larger in size."""
+    return abs(cost - bound) / (max(abs(cost), abs(bound)) or 1)
+
+
 class _Details:
     """The types of the documented details. A result has those of its problem and its method."""
 
@@ -128,7 +133,7 @@ class Result(_Details):
         """The distance between cost and bound, as a fraction of the larger in size."""
         if self.cost is None or self.bound is None:
             return None
-        return abs(self.cost - self.bound) / (max(abs(self.cost), abs(self.bound)) or 1)
+        return relative_gap(self.cost, self.bound)
 
     @cached_property
     def tree(self) -> Graph | None:

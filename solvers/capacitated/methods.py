@@ -41,7 +41,6 @@ METHODS = [
         Promise.EXACT,
         "columns with loads, and capacity, Benders and perspective cuts",
         "Uchoa et al. (2008)",
-        takes_start=True,
     ),
     Method(
         "ruin-and-recreate",
@@ -50,10 +49,14 @@ METHODS = [
         Promise.UPPER_BOUND,
         "savings, then annealing on the true cost",
         "Esau and Williams (1966)",
-        takes_start=True,
     ),
 ]
 
 ROUTES = [
-    Route(CapacitatedTree, lambda problem: "branch-cut-and-price", lambda problem: "single-flow")
+    Route(
+        CapacitatedTree,
+        lambda problem: "branch-cut-and-price",
+        lambda problem: "single-flow",
+        repair="treemip.solvers.capacitated.route:repair",
+    )
 ]

@@ -17,6 +17,7 @@ _LONGEST_RUN = 8  # times the first
 _ROUNDING_WORK = 3000  # for each customer
 _CALL_WORK = 250_000  # of starting a run and checking its tree
 _REPAIR_WORK = 50_000  # for each customer that a recombination leaves out
+_START_WORK = 5_000_000  # for each of the two runs that repair a warm start
 _RECOMBINATIONS, _RECOMBINING_WORK = 2, 5_000_000  # after each run; the least that they take
 _SMALL_GAP = 0.005
 _PROMISING = 6  # arcs into each node in a run that the LP guides
@@ -46,6 +47,13 @@ class Primal:
             self._search.run(start, self._first_work / 20, self._run.seed, grace.expired)
         )
         self._anneal(self._search, self.best.solution, self._first_work)
+
+    def repair(self, part: IntArray) -> None:
+        """Complete these arcs, with moves around the customers that they miss, and then others."""
+        missing = np.setdiff1d(self._problem.customers, self._problem.heads[part])
+        work = min(self._first_work, _START_WORK)
+        self._anneal(self._search, part, work, missing)
+        self._anneal(self._search, part if self.best.solution is None else self.best.solution, work)
 
     def improve(self) -> None:
         """One more run, by turns from the best tree and from none."""

@@ -1,6 +1,7 @@
 """The two algorithms for a capacitated tree, on its load problem."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -36,6 +37,12 @@ def local_search(problem: CapacitatedTree, run: Run) -> Outcome:
     return Outcome(_tree(problem, primal.best.solution))
 
 
+def repair(problem: CapacitatedTree, edges: IntArray, run: Run) -> Tree | None:
+    primal = Primal(problem.load_problem, _checked(problem, run))
+    primal.repair(_arcs_along(problem, edges))
+    return _tree(problem, primal.best.solution)
+
+
 def _checked(problem: CapacitatedTree, run: Run) -> Run:
     """Raises Infeasible for a plain reason, or else gives a run that reports the right type."""
     if reason := problem.why_infeasible():
@@ -44,14 +51,16 @@ def _checked(problem: CapacitatedTree, run: Run) -> Run:
     def as_reported(value: Cost) -> Cost:
         return math.ceil(value) if problem.integral else value
 
-    return run.reporting(as_reported)
+    return run.reporting(as_reported, partial(_tree, problem))
 
 
 def _start(problem: CapacitatedTree, run: Run) -> IntArray | None:
-    if run.warm_start is None:
-        return None
+    return None if run.warm_start is None else _arcs_along(problem, run.warm_start.edges)
+
+
+def _arcs_along(problem: CapacitatedTree, edges: IntArray) -> IntArray:
     loads = problem.load_problem
-    return loads.oriented(np.flatnonzero(np.isin(loads.edges, run.warm_start.edges)))
+    return loads.oriented(np.flatnonzero(np.isin(loads.edges, edges)))
 
 
 def _tree(problem: CapacitatedTree, arcs: IntArray | None) -> Tree | None:

@@ -5,14 +5,16 @@ solves is a relaxation, so it gives a bound, and a tree that usually meets it.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from treemip.models.core.errors import InputError
+from treemip.models.core.errors import InputError, VerificationError
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.result import Status
-from treemip.models.core.types import BoolArray, FloatArray, IntArray
+from treemip.models.core.tree import Tree
+from treemip.models.core.types import BoolArray, Cost, FloatArray, IntArray
 from treemip.models.steiner.node_values import labels_of
 from treemip.solvers.changed_models.reading import Reading
 from treemip.solvers.core.run import Run
@@ -25,8 +27,13 @@ from treemip.solvers.side_constraints.scheduler import Scheduler
 _SHARE = 0.8  # of the time; the rest is for finding the model's variables
 
 
-def solve_as_problem(reading: Reading, run: Run) -> tuple[float, IntArray] | None:
-    """A bound in the search's units, and the edges of a tree. None if the changes are others."""
+def solve_as_problem(
+    reading: Reading, run: Run, start: IntArray | None
+) -> tuple[float, IntArray] | None:
+    """A bound in the search's units, and the edges of a tree. None if the changes are others.
+
+    The start and the solutions that are reported are such edges too.
+    """
     (_, binding), *others = reading.blocks
     graph, problem = binding.graph, binding.graph.problem
     edit = route_for(problem).edited
@@ -52,23 +59,35 @@ def solve_as_problem(reading: Reading, run: Run) -> tuple[float, IntArray] | Non
         edited = edit(
             problem, replace(network, heads=heads, costs=costs), forced, labels_of(network, nodes)
         )
-        # The start is a tree of the problem as it was, and may use a banned edge.
-        afresh = replace(run.silent().share(_SHARE), warm_start=None)
-        result = edited and solve_problem(edited, "auto", afresh)
+        if edited is None:
+            return None
+        rebate = (costs - edited.network.costs)[forced].sum() - graph.transformation.offset
+
+        def in_search_units(value: Cost) -> float:
+            return float(reading.problem.offset + factor * (value + rebate) / scale)
+
+        def with_forced(tree: Tree) -> IntArray:
+            return np.union1d(tree.edges, forced)
+
+        own = run.reporting(in_search_units, with_forced).share(_SHARE)
+        result = solve_problem(edited, "auto", replace(own, warm_start=_if_valid(edited, start)))
     except InputError:  # such as a negative cost
         return None
-    if not result or result.status is Status.UNKNOWN:
+    if result.status is Status.UNKNOWN:
         return None
     if result.status is Status.INFEASIBLE:
         return math.inf, forced
-    bound = -math.inf
-    if result.bound is not None:
-        rebate = (costs - edited.network.costs)[forced].sum()
-        bound = (
-            reading.problem.offset
-            + factor * (result.bound + rebate - graph.transformation.offset) / scale
-        )
-    return float(bound), np.union1d(result.solution.edges, forced)
+    bound = -math.inf if result.bound is None else in_search_units(result.bound)
+    return bound, with_forced(result.solution)
+
+
+def _if_valid(problem: GraphProblem, edges: IntArray | None) -> Tree | None:
+    if edges is None or not len(edges):
+        return None
+    with suppress(VerificationError):
+        problem.check(tree := Tree(edges))
+        return tree
+    return None
 
 
 def _new_costs(

@@ -10,46 +10,32 @@ from treemip.models.core.errors import SolverError
 from treemip.models.core.types import FloatArray, IntArray
 from treemip.solvers.changed_models.edited_problem import solve_as_problem
 from treemip.solvers.changed_models.reading import Reading
+from treemip.solvers.changed_models.start import Start, completed
+from treemip.solvers.core.incumbent import Incumbent
 from treemip.solvers.core.run import Run
 from treemip.solvers.side_constraints.completion import Completion
 from treemip.solvers.side_constraints.search import Found, search
 
 
-def search_model(reading: Reading, run: Run, *, prove: bool = True) -> Found:
+def search_model(reading: Reading, run: Run, start: Start | None, *, prove: bool = True) -> Found:
     """Values are in the search's units: the model's objective over its program's scale."""
-    problem, bound, starts = reading.problem, -math.inf, []
-    if run.warm_start is not None:
-        starts.append(_within(reading, run.warm_start.edges, bound, run))
-    if prove and (solved := solve_as_problem(reading, run)):
+    problem, bound = reading.problem, -math.inf
+    best = Incumbent[Found](lambda found: found.value, Run())
+    best.offer(start.as_found(reading, run) if start else None)
+
+    def offer(edges: IntArray) -> None:
+        if best.offer(found := completed(reading, edges, run.silent())) and found:
+            run.report(found.value, None, lambda: found.point)
+
+    first = start.found if start else None
+    if prove and (solved := solve_as_problem(reading, run.relaxed(offer), first)):
         bound, edges = solved
         if bound == math.inf:
             return Found(None, bound, bound)
-        starts.append(_within(reading, edges, bound, run))
-    points = [
-        start.point
-        for start in sorted(starts, key=lambda start: start.value)
-        if start.point is not None
-    ]
-    return search(
-        problem,
-        run,
-        bound,
-        np.flatnonzero(points[0][problem.arcs]) if points else None,
-        prove=prove,
-    )
-
-
-def _within(reading: Reading, edges: IntArray, bound: float, run: Run) -> Found:
-    """The best solution whose first tree has no other edges. It is sought even if time is up."""
-    problem, origins = reading.problem, reading.origins(0)
-    domain = problem.domain.copy()
-    domain.upper[problem.arcs] *= (origins < 0) | np.isin(origins, edges)
-    return search(
-        replace(problem, domain=domain),
-        run.costs_only().with_grace(),
-        bound,
-        prove=len(reading.blocks) == 1,
-    )
+        offer(edges)
+    point = best.solution.point if best.solution else None
+    arcs = None if point is None else np.flatnonzero(point[problem.arcs])
+    return search(problem, run, bound, arcs, prove=prove)
 
 
 def filled_in(reading: Reading, point: FloatArray) -> FloatArray:

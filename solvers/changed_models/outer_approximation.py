@@ -7,25 +7,32 @@ and gets the tangents at that solution, until they show its true cost.
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pyomo.core as pyo
 
+from treemip.formulations.support.binding import tree_blocks
 from treemip.formulations.support.formulation import Expression, Model, Row, total
 from treemip.formulations.support.separated import separated
 from treemip.models.core.errors import SolverError, Stopped
+from treemip.models.core.result import relative_gap
 from treemip.solvers.changed_models.plain_route import Claim
 from treemip.solvers.changed_models.pruning import compiled_without_pruning_rows
 from treemip.solvers.changed_models.restoring import switched_off, temporary_block
 from treemip.solvers.changed_models.squares import Square, indicators, sum_of_squares
 from treemip.solvers.core.run import Run
+from treemip.solvers.core.watch import Watch
 from treemip.solvers.lp.program import Ending
 from treemip.solvers.milp.compiler import NonlinearObjective
 from treemip.solvers.milp.session import Session
+from treemip.solvers.milp.trees import selection, tree_of
 
 _SAME_POINT = 1e-6  # relative; a tangent this near misses the square by one part in 10**12
 _NEARBY = 0.05  # likewise, for the first tangents
 _GAP = 1e-9  # of the cost
+_FIRST_GAP = 0.5
 _LP_SHARE = 0.2  # of the time
 _FAR_POINTS = (1, 1e2, 1e4, 1e6)  # tried in turn while the LP is unbounded
 
@@ -37,21 +44,29 @@ def solve_convex(model: Model, run: Run, solve_linear: Callable[[Run], Claim]) -
     objective = next(model.component_data_objects(pyo.Objective, active=True))
     linear, squares = sum_of_squares(objective)
     sign, best, bound, values = int(objective.sense), math.inf, -math.inf, []
+    block, binding = tree_blocks(model)[0]
     variables, proven = list(model.component_data_objects(pyo.Var, active=True)), False
     with switched_off([objective]), temporary_block(model) as part, suppress(Stopped):
         tangents = _Tangents(model, part, squares, linear, sign)
         tangents.add_first(run.share(_LP_SHARE))
         while not proven:
-            claim = solve_linear(run.bounds_only())
+            claim = solve_linear(inner := _for_round(run, sign, is_first=not values))
             bound = bound if claim.bound is None else max(bound, sign * claim.bound)
             if claim.cost is None:
                 break
             if (cost := tangents.true_cost()) < best:
                 best, values = cost, [variable.value for variable in variables]
-                run.report(cost=sign * cost)
+                tree = partial(tree_of, block, binding, selection(block))
+                run.report(sign * cost, None, tree)
             if not claim.proven:
-                break
+                is_near = inner.gap and relative_gap(claim.cost, sign * bound) <= inner.gap
+                if run.expired() or not is_near:
+                    break
+                if not tangents.add_at_solution(run) and inner.gap < _FIRST_GAP:
+                    break
+                continue
             bound = max(bound, sign * claim.cost)
+            run.report(bound=sign * min(bound, best))
             proven = best - bound <= _GAP * abs(best) or not tangents.add_at_solution(run)
     for variable, value in zip(variables, values, strict=False):
         variable.set_value(value, True)
@@ -60,6 +75,17 @@ def solve_convex(model: Model, run: Run, solve_linear: Callable[[Run], Claim]) -
         sign * min(bound, best) if math.isfinite(bound) else None,
         proven,
     )
+
+
+def _for_round(run: Run, sign: int, *, is_first: bool) -> Run:
+    """A run for the linear model, whose costs are too low. Half of any gap is left for that.
+
+    True costs are known only between rounds, so the first is short if somebody waits for a tree.
+    """
+    if not (gap := _FIRST_GAP if is_first and run.listener else run.gap / 2):
+        return run.bounds_only()
+    inner = replace(run.stoppable(), gap=gap)
+    return Watch(inner, sign < 0, on_progress=lambda watch: run.report(bound=watch.bound)).run
 
 
 class _Tangents:

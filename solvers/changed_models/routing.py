@@ -4,19 +4,21 @@ import math
 import time
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import pyomo.core as pyo
 
-from treemip.formulations.support.binding import Binding, chosen_arcs, members_of, tree_blocks
+from treemip.formulations.support.binding import Binding, members_of, tree_blocks
 from treemip.formulations.support.formulation import Model
-from treemip.formulations.support.own_model import is_own, own_tree
+from treemip.formulations.support.own_model import is_own
 from treemip.formulations.support.own_parts import pruning_rows
 from treemip.models.core.costs import same_cost
 from treemip.models.core.errors import Infeasible, InputError, SolverError, Stopped
 from treemip.models.core.limits import collection_paused
 from treemip.models.core.result import Result, Status
-from treemip.models.core.types import Cost
-from treemip.solvers.changed_models.conflict import explain
+from treemip.models.core.types import Cost, FloatArray
+from treemip.solvers.changed_models.conflict import NO_TREE, explain
 from treemip.solvers.changed_models.fast_route import filled_in, search_model
 from treemip.solvers.changed_models.lazy_rows import NeedsMoreColumns, user_separators
 from treemip.solvers.changed_models.ordered_sets import ordered_sets_as_rows
@@ -25,8 +27,9 @@ from treemip.solvers.changed_models.plain_route import Claim, solve_plainly
 from treemip.solvers.changed_models.pruning import doubtful_pruning_rows
 from treemip.solvers.changed_models.reading import Reading, Unreadable, read
 from treemip.solvers.changed_models.restoring import problem_restored, switched_off
+from treemip.solvers.changed_models.start import Start
 from treemip.solvers.core.method import Promise
-from treemip.solvers.core.run import DEFAULT_SOLVER, Run
+from treemip.solvers.core.run import DEFAULT_SOLVER, Lazy, Run
 from treemip.solvers.core.screening import require_exact_floats, require_reachable
 from treemip.solvers.core.table import find_method
 from treemip.solvers.dispatch import finished
@@ -37,7 +40,9 @@ from treemip.solvers.milp.compiler import (
     require_fixed_values_in_domains,
     set_unused_variables,
 )
-from treemip.solvers.milp.warm_start import require_takes_start
+from treemip.solvers.milp.trees import selection, tree_of
+from treemip.solvers.milp.warm_start import takes_start
+from treemip.solvers.side_constraints.search import Found
 
 _START_SHARE = 0.2  # of the time, at most, for finding the tree that a named solver starts from
 
@@ -55,14 +60,21 @@ def maximizes(model: Model) -> bool:
     return any(objective.sense == pyo.maximize for objective in objectives)
 
 
-def solve_model(model: Model, run: Run, *, plain: bool = False) -> Result:
-    """The best solution of the model in which each formulation's selected arcs are a tree."""
+def solve_model(
+    model: Model, run: Run, start: Start | None = None, *, plain: bool = False, why: bool = True
+) -> Result:
+    """The best solution of the model in which each formulation's selected arcs are a tree.
+
+    With `why`, rows that conflict are looked for if there is none.
+    """
     started = time.monotonic()
     block, binding = first_tree_block(model)
     result = Result(
         binding.graph.problem, Status.UNKNOWN, binding.name, 0.0, maximize=maximizes(model)
     )
-    routing, note = _Routing(model), ""
+    is_wrong = not is_own(block) and find_method(binding.name).promise is Promise.NONE
+    run = replace(run, listener=None, gap=0.0) if is_wrong else run
+    routing, note = _Routing(model, start if takes_start(binding) else None, why), ""
     try:
         require_fixed_values_in_domains(model)
         with problem_restored(model) as note, ordered_sets_as_rows(model):
@@ -76,7 +88,7 @@ def solve_model(model: Model, run: Run, *, plain: bool = False) -> Result:
         set_unused_variables(model)
     elif binding.selects_arcs or result.bound is None:
         clear_values(model)  # or an LP point, or the last solve's tree, would pass for a solution
-    if not is_own(block) and find_method(binding.name).promise is Promise.NONE:  # a wrong model
+    if is_wrong:
         status = Status.UNKNOWN if result.solution is None else Status.FEASIBLE
         result = replace(result, status=status, bound=None)
     result = finished(replace(result, solver=run.solver, route=routing.route), run, started)
@@ -87,8 +99,8 @@ def _verified(result: Result, claim: Claim, block: Model, binding: Binding) -> R
     if claim.cost is None or not binding.selects_arcs:
         return result
     _require_whole_arcs(block)
-    problem, chosen = result.problem, chosen_arcs(block)
-    solution = own_tree(block, binding) if is_own(block) else binding.solution(chosen, prune=False)
+    problem, values = result.problem, selection(block)
+    solution = tree_of(block, binding, values)
     tree_cost = problem.check(solution)
     cost = tree_cost if same_cost(claim.cost, tree_cost) else claim.cost
     return replace(
@@ -112,19 +124,17 @@ def _require_whole_arcs(block: Model) -> None:
 
 
 class _Routing:
-    def __init__(self, model: Model) -> None:
-        self._model, self.route, self.note = model, "milp", ""
+    def __init__(self, model: Model, start: Start | None, why: bool) -> None:
+        self._model, self._start, self._why, self.route, self.note = model, start, why, "milp", ""
 
     def solve(self, run: Run, plain: bool) -> Claim:
         model, reading, claim = self._model, None, Claim()
         if is_own(model):  # nothing is known to follow from its rows
-            return solve_plainly(model, run)
+            return solve_plainly(model, run, self._start)
         for _, binding in tree_blocks(model):
             if binding.selects_arcs:
                 require_reachable(binding.graph.transformation)
                 require_exact_floats(binding.graph.transformation.steiner.network)
-        if run.warm_start is not None:
-            require_takes_start(first_tree_block(model)[1])
         if not plain or any(pruning_rows(block) for block, _ in tree_blocks(model)):
             with suppress(Unreadable), collection_paused():
                 reading = read(model, CompiledModel(model, run.expired))
@@ -142,13 +152,15 @@ class _Routing:
         self.route = "milp"
         try:
             with switched_off(doubtful_pruning_rows(model, reading)):
-                return solve_plainly(model, run, from_values=claim.cost is not None)
+                return solve_plainly(model, run, self._start, from_values=claim.cost is not None)
         except Stopped:
             return replace(claim, proven=False, bound=None)
         except Infeasible as proof:
-            raise Infeasible(
-                explain(read(model, reading.compiled), run) if reading and not plain else str(proof)
-            ) from None
+            reason = self._conflict(reading, run) if reading and not plain else str(proof)
+            raise Infeasible(reason) from None
+
+    def _conflict(self, reading: Reading, run: Run) -> str:
+        return explain(read(self._model, reading.compiled), run) if self._why else NO_TREE
 
     def _search(self, reading: Reading, run: Run, prove: bool) -> Claim:
         if not prove:
@@ -161,7 +173,7 @@ class _Routing:
                     break
                 reading = read(self._model, reading.compiled)
         if claim is None:
-            raise Infeasible(explain(read(self._model, reading.compiled), run))
+            raise Infeasible(self._conflict(reading, run))
         return claim
 
     def _search_once(self, reading: Reading, run: Run, prove: bool) -> Claim | None:
@@ -172,16 +184,31 @@ class _Routing:
             value *= program.scale
             return round(value) if program.has_integer_values() else value
 
+        def tree_at(point: FloatArray) -> Any:
+            return reading.blocks[0][1].solution(reading.chosen(point, 0), prune=False)
+
+        told, best = run.reporting(in_model_units, tree_at), Found(None, math.inf, -math.inf)
+
+        def keep(value: Cost, point: Lazy) -> None:
+            """A relaxation's tree may be reported, and then be passed over by the search."""
+            nonlocal best
+            best = Found(point(), value, -math.inf) if value < best.value else best
+            if told.solution_listener:
+                told.solution_listener(value, point)
+
         with user_separators(self._model, reading, run) as searched:
-            found = search_model(searched, run.reporting(in_model_units), prove=prove)
+            watched = replace(told, solution_listener=keep)
+            found = search_model(searched, watched, self._start, prove=prove)
+            if best.value < found.value and found.bound < found.value:
+                found = replace(found, point=best.point, value=best.value)
             values = None if found.point is None else filled_in(reading, found.point)
         self.route = "branch-and-cut" if found.branched else "engine"
         if found.bound == math.inf and prove:
             return None
         bound = in_model_units(found.bound) if math.isfinite(found.bound) else None
         failure = str(found.failure or "")
-        if values is None:
+        if values is None or found.point is None:
             return Claim(None, bound, failure=failure)
         reading.compiled.load(values)
-        run.report(cost := program.model_cost(values), bound)
+        run.report(cost := program.model_cost(values), bound, partial(tree_at, found.point))
         return Claim(cost, bound, found.bound >= found.value, failure)

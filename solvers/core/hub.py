@@ -9,6 +9,7 @@ import numpy as np
 from treemip.models.core.costs import round_bound_up, total
 from treemip.models.core.errors import Infeasible, InputError
 from treemip.models.core.problem import Problem
+from treemip.models.core.subtree import subtree
 from treemip.models.core.transformation import Transformation
 from treemip.models.core.tree import Tree
 from treemip.solvers.core.editing import within
@@ -66,13 +67,24 @@ def solve_transformed(
 
 
 def _through(transformation: Transformation, run: Run, solve: Callable[[Run], Outcome]) -> Outcome:
-    outcome = solve(run.reporting(transformation.original_value))
+    inner = run.reporting(transformation.original_value, transformation.undo)
+    outcome = solve(replace(inner, warm_start=_start_in(transformation, run.warm_start)))
     tree, bound = outcome.solution, outcome.bound
     return replace(
         outcome,
         solution=None if tree is None else transformation.undo(tree),
         bound=None if bound is None else transformation.original_value(bound),
     )
+
+
+def _start_in(transformation: Transformation, start: Any) -> Tree | None:
+    """A tree of the Steiner problem along the start's edges, if those lead to every terminal."""
+    steiner, origin = transformation.steiner, transformation.origin
+    if not isinstance(start, Tree) or origin is None or transformation.one_root_arc:
+        return None
+    edges, required = np.flatnonzero(np.isin(origin, start.edges)), steiner.required_ids.tolist()
+    edges = np.append(edges, np.flatnonzero(origin < 0))
+    return subtree(steiner.network, edges.tolist(), required[0], required) if required else None
 
 
 def _solve_plain(

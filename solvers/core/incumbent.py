@@ -24,10 +24,12 @@ class Incumbent(Generic[Found]):
         if solution is None or (value := self.score(solution)) >= self.value:
             return False
         self.solution, self.value = solution, value
-        self._run.report(cost=value)
-        if self._run.solution_listener:
-            self._run.solution_listener(solution)
+        self._run.report(value, None, lambda: solution)
         return True
+
+    def relaxed(self, run: Run) -> Run:
+        """The run for a relaxation with the same values. Its valid solutions are only reported."""
+        return run.relaxed(Incumbent(self.score, self._run).offer)
 
     def meets(self, bound: Cost | None) -> bool:
         """Whether a bound shows that its part holds nothing better."""

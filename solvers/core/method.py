@@ -37,7 +37,6 @@ class Method:
         big_integers: Whether it stays exact with integer costs above 2**53.
         is_engine: Whether it is the engine or a part of it. Such a method takes a `cutoff`, and a
             problem's own reductions and bounds may do some of its work.
-        takes_start: Whether it is an algorithm that uses `run.warm_start`.
     """
 
     name: str
@@ -51,7 +50,6 @@ class Method:
     refuses: Callable[[Any], str | None] = lambda problem: None
     big_integers: bool = False
     is_engine: bool = False
-    takes_start: bool = False
 
     @property
     def is_for_hub(self) -> bool:
@@ -77,6 +75,8 @@ class Route:
         edited: `edited(problem, network, forced_edges, forced_nodes)` is the problem on a network
             with other costs and with loops for banned edges, or None. Its optimum is no worse
             than the best tree with the forced parts. Only forced edges may get yet other costs.
+        repair: `repair(problem, edges, run)` is a good solution near edges that are none, or None;
+            or its name. By default, the problem is solved among the edges nearby.
     """
 
     accepts: type[Problem[Any]]
@@ -84,3 +84,4 @@ class Route:
     formulation: Callable[[Any], str] = lambda problem: "cut-balance"
     via_hub: Any = None
     edited: Callable[[Any, Network, IntArray, list[Label]], Any] | None = None
+    repair: Any = None

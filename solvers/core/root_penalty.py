@@ -1,5 +1,6 @@
 """A big-M penalty on the arcs out of an artificial root, so that an optimal tree takes just one."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from treemip.models.core.transformation import Transformation
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import Cost
 from treemip.solvers.core.editing import on_network
+from treemip.solvers.core.incumbent import Incumbent
 
 
 def penalised(network: Network, root: int | None, penalty: Cost) -> Network:
@@ -22,6 +24,11 @@ def prohibitive_penalty(network: Network) -> Cost:
     np.maximum.at(dearest_parent, network.heads, network.costs)
     any_tree = total(dearest_parent)
     return any_tree + 1 if network.integral else 1.25 * any_tree or 1.0
+
+
+def less_penalty(penalty: Cost, best: Incumbent[Tree]) -> Callable[[Cost], Cost]:
+    """From a bound on forests whose trees pay the penalty, to one on single trees."""
+    return lambda bound: min(bound - penalty, best.value)
 
 
 def with_root_penalty(transformation: Transformation, penalty: Cost) -> Transformation:

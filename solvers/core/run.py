@@ -17,11 +17,24 @@ from treemip.solvers.core.search_log import SearchLog
 DEFAULT_SOLVER = "highs"
 _GRACE = 0.4  # seconds; a time limit still holds to within one
 
+Lazy = Callable[[], Any]  # makes a solution when it is wanted, or None if that turns out to be none
+
 
 def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+class _Branch(Event):
+    """It also counts as set when its parent is."""
+
+    def __init__(self, parent: Event) -> None:
+        super().__init__()
+        self._parent = parent
+
+    def is_set(self) -> bool:
+        return super().is_set() or self._parent.is_set()
 
 
 @dataclass(frozen=True)
@@ -46,9 +59,10 @@ class Run:
     warm_start: Any = None  # a verified solution of the problem
     interrupt: Event = field(default_factory=Event)
     listener: Callable[[Cost | None, Cost | None], None] | None = None
-    solution_listener: Callable[[Any], None] | None = None  # it gets each new best solution
+    solution_listener: Callable[[Cost, Lazy], None] | None = None  # heard only with a `listener`
     recorder: Recorder | None = None
     parameters: Any = None  # those of the search with side rows, if not the usual
+    gap: float = 0.0  # that is good enough, for the solvers that report no progress
 
     def remaining(self) -> float:
         return 0.0 if self.interrupt.is_set() else max(0.0, self.deadline - time.monotonic())
@@ -61,9 +75,16 @@ class Run:
         if self.expired():
             raise Stopped
 
-    def report(self, cost: Cost | None = None, bound: Cost | None = None) -> None:
-        """Tell whoever watches the cost of a tree, a valid bound, or both."""
+    def report(
+        self, cost: Cost | None = None, bound: Cost | None = None, solution: Lazy | None = None
+    ) -> None:
+        """Tell whoever watches the cost of a tree, a valid bound, or both.
+
+        A cost reaches a user's callback only with its `solution`, and otherwise just the log.
+        """
         if self.listener:
+            if self.solution_listener and solution and cost is not None:
+                self.solution_listener(cost, solution)
             self.listener(cost, bound)
 
     def note(self, text: str) -> None:
@@ -104,32 +125,63 @@ class Run:
             return self
         return replace(self, deadline=time.monotonic() + _GRACE, interrupt=Event())
 
+    def stoppable(self) -> "Run":
+        """A run whose `interrupt` may be set without stopping this one."""
+        return replace(self, interrupt=_Branch(self.interrupt))
+
     def silent(self) -> "Run":
-        return replace(self, listener=None, solution_listener=None, recorder=None)
+        """A run for another problem, of whose progress nothing is told."""
+        return replace(self, listener=None, solution_listener=None, recorder=None, warm_start=None)
 
     def costs_only(self) -> "Run":
         """A run for a part of the problem, whose bounds do not hold for the whole."""
-        return replace(
-            self, listener=self.listener and (lambda cost, _: self.report(cost)), recorder=None
-        )
+        listener = self.listener and (lambda cost, _: self.report(cost))
+        return replace(self, listener=listener, recorder=None, warm_start=None)
 
     def bounds_only(self) -> "Run":
-        return (
-            replace(self, listener=lambda _, bound: self.report(bound=bound))
-            if self.listener
-            else self
-        )
+        listener = self.listener and (lambda _, bound: self.report(bound=bound))
+        return replace(self, listener=listener, solution_listener=None)
 
-    def reporting(self, convert: Callable[[Cost], Cost]) -> "Run":
-        """The same run for a transformed problem, whose values `convert` maps back."""
+    def relaxed(self, offer: Callable[[Any], object]) -> "Run":
+        """A run for a relaxation. Its bounds hold, and `offer` judges its solutions."""
+
+        def hear(_: Cost, solution: Lazy) -> None:
+            if (found := solution()) is not None:
+                offer(found)
+
+        listener = self.bounds_only().listener
+        return replace(self.silent(), listener=listener, solution_listener=hear)
+
+    def reporting(
+        self,
+        convert: Callable[[Cost], Cost] = lambda value: value,
+        undo: Callable[[Any], Any] | None = None,
+    ) -> "Run":
+        """The same run for a transformed problem, whose values `convert` maps back.
+
+        If its solutions are others too, `undo` maps those back, and there is no warm start.
+        """
+        outer, hear = self.recorder, self.solution_listener
 
         def listener(*values: Cost | None) -> None:
-            self.report(*(None if value is None else convert(value) for value in values))
+            cost, bound = (None if value is None else convert(value) for value in values)
+            self.report(cost, bound)
 
-        if (outer := self.recorder) is None:
-            return replace(self, listener=listener) if self.listener else self
-        recorder = replace(outer, to_user=lambda value: outer.to_user(convert(value)))
-        return replace(self, listener=self.listener and listener, recorder=recorder)
+        def solution_listener(cost: Cost, solution: Lazy) -> None:
+            def undone() -> Any:
+                found = solution()
+                return found if found is None or undo is None else undo(found)
+
+            assert hear
+            hear(convert(cost), undone)
+
+        return replace(
+            self,
+            listener=self.listener and listener,
+            solution_listener=hear and solution_listener,
+            recorder=outer and replace(outer, to_user=lambda value: outer.to_user(convert(value))),
+            warm_start=None if undo else self.warm_start,
+        )
 
 
 @dataclass(frozen=True)

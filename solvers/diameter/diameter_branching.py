@@ -42,7 +42,7 @@ def diameter_branching(
     if (tree := graph.minimum_tree_if_feasible()) is not None:
         return Outcome(tree, proven=True, details={"subproblems": 1})
     centres = find_centres(graph.network, graph.diameter, run.expired)
-    best: Incumbent[list[int]] = Incumbent(graph.cost, run.reporting(graph.given_cost))
+    best: Incumbent[list[int]] = Incumbent(graph.cost, run.reporting(graph.given_cost, graph.tree))
     best.offer(first_tree(graph, centres[0], run).edges.tolist())
     active: NodeQueue[float, _Subproblem] = NodeQueue()
     active.push(graph.cost(graph.spanning_forest), _Subproblem((), ()))

@@ -1,6 +1,7 @@
 """A good tree of bounded diameter, without a proof."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -51,7 +52,7 @@ def annealed(graph: SortedGraph, best: LevelTree, run: Run, effort: int = 1) -> 
     per_sweep = 2 * network.edge_count + 20 * network.node_count
     work = effort * min(_MOVES_PER_COPY * graph.depth * per_sweep, _MOST_WORK)
     for attempt, factor in enumerate(_TEMPERATURES):
-        run.report(cost=best.cost + graph.offset)
+        run.report(graph.given_cost(best.cost), None, partial(graph.tree, best.edges))
         if run.expired() or best.cost <= bound:
             break
         temperature = factor * best.cost / len(best.edges)

@@ -1,5 +1,7 @@
 """How a Steiner algorithm is applied to a bounded-diameter tree."""
 
+from functools import partial
+
 import numpy as np
 
 from treemip.models.core.costs import RELATIVE_TOLERANCE, same_cost
@@ -40,7 +42,7 @@ def via_hub(problem: BoundedDiameterTree, run: Run, solve: HubSolver) -> Outcome
         if better.cost < best.cost:
             best, screened = better, screen(graph, screened.centres, better.cost, run) or screened
         bound = max(bound, screened.bounds.min(initial=best.cost).item())
-        run.report(best.cost + graph.offset, bound + graph.offset)
+        run.report(best.cost + graph.offset, bound + graph.offset, partial(graph.tree, best.edges))
     if best.cost <= bound or run.expired():
         return _outcome(graph, best, bound)
 
@@ -54,9 +56,8 @@ def via_hub(problem: BoundedDiameterTree, run: Run, solve: HubSolver) -> Outcome
         best = annealed(graph, best, run, effort=4)
         return _outcome(graph, best, bound, Outcome(message=reason))
     try:
-        found = solve(
-            _with_penalised_centres(layered, graph, best), run.reporting(graph.given_cost)
-        )
+        watched = run.reporting(graph.given_cost, lambda tree: graph.tree(tree.edges))
+        found = solve(_with_penalised_centres(layered, graph, best), watched)
     except Stopped:
         return _outcome(graph, best, bound)
     return _outcome(graph, best, bound, found)

@@ -40,7 +40,6 @@ def _methods(accepts: Any, search: str) -> list[Method]:
             "local search, and branch and cut on layers that are refined as needed",
             _LAYERS,
             refuses=_unless_limited,
-            takes_start=True,
         ),
     ]
 

@@ -18,6 +18,8 @@ from treemip.models.steiner.restate import Layering
 from treemip.models.steiner.steiner_tree import restate
 from treemip.models.steiner.terminal_problem import TerminalProblem
 from treemip.models.steiner.variant import Variant
+from treemip.solvers.arborescence.spans import on_span
+from treemip.solvers.core.incumbent import Incumbent
 from treemip.solvers.core.run import Outcome, Run
 from treemip.solvers.core.screening import require_exact_floats, require_reachable
 from treemip.solvers.distances.problem import DistanceProblem
@@ -37,9 +39,7 @@ def for_terminals(problem: TerminalProblem, run: Run) -> Outcome:
 def for_spanning(problem: SpanningArborescence, run: Run) -> Outcome:
     span = problem.span
     require_reachable(problem.to_steiner())
-    start = run.warm_start and span.own_tree(run.warm_start)
-    run = replace(run.reporting(span.original_value), warm_start=start)
-    found = solve_within_distances(span.variant(), run)
+    found = solve_within_distances(span.variant(), on_span(span, run))
     return replace(
         found,
         solution=found.solution and span.tree(found.solution.edges, found.solution.root),
@@ -80,13 +80,14 @@ def solve_within_distances(variant: Variant, run: Run) -> Outcome:
     def accepts(arcs: IntArray) -> bool:
         return variant.score(own_tree(arcs)) < math.inf
 
-    search = DistanceSearch(problem, run.reporting(own_value), accepts)
+    search = DistanceSearch(problem, run.reporting(own_value, own_tree), accepts)
     best = search.primal.best
     search.primal.begin(None if run.warm_start is None else arcs_of(run.warm_start))
-    relaxed, share = variant.without_limits_or_depth(), run.share(_RELAXED_SHARE).silent()
+    relaxed = variant.without_limits_or_depth()
+    share = Incumbent(variant.score, run).relaxed(run.share(_RELAXED_SHARE))
     for solve in (by_first_stage, by_engine) if best.value > 0 and not run.expired() else ():
         with suppress(Stopped):
-            found = solve_variant(relaxed, replace(share, warm_start=None), solve)
+            found = solve_variant(relaxed, share, solve)
             fits = found.solution is not None and variant.score(found.solution) < math.inf
             if fits:
                 best.offer(arcs_of(found.solution))

@@ -50,6 +50,7 @@ def first_forest(problem: SteinerForest, groups: list[IntArray], run: Run) -> In
             raise Stopped
         parts.append(tree.edges)
     best = Incumbent(score, run)
+    best.offer(run.warm_start)
     best.offer(needed_part(problem, groups, np.concatenate(parts)))
     return best
 

@@ -52,7 +52,7 @@ class Highs:
         )
         self.add_rows(program.rows)
         if run.listener:
-            highs.cbMipInterrupt.subscribe(self._report)
+            self.watch_mip(self._report_bound, self._report_point)
 
     def watch_mip(self, on_pause: Callable[[Any], None], on_point: Callable[[Any], None]) -> None:
         """Hear HiGHS's events whenever its search can be stopped, and for each better point."""
@@ -217,9 +217,13 @@ class Highs:
         highs.setOptionValue("simplex_strategy", strategy)
         return not failed
 
-    def _report(self, event: Any) -> None:
-        values = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
-        self._run.report(*(value if math.isfinite(value) else None for value in values))
+    def _report_bound(self, event: Any) -> None:
+        if math.isfinite(bound := event.data_out.mip_dual_bound):
+            self._run.report(bound=bound)
+
+    def _report_point(self, event: Any) -> None:
+        point = np.array(event.data_out.mip_solution)
+        self._run.report(event.data_out.objective_function_value, None, lambda: point)
 
 
 def silent_highs(options: Mapping[str, Any]) -> Any:

@@ -95,6 +95,7 @@ class CheckedBackend:
             if (smaller := tightened(program)) is None:
                 return None
             program = _with_room_for_rounding(smaller)
+        run = run.reporting(undo=lambda point: point * program.units)
         return ScaledBackend(program, lambda scaled: self._open_backend(scaled, run))
 
     def _solve(
@@ -180,7 +181,7 @@ class CheckedBackend:
 
 def on_plain_highs(run: Run) -> Run:
     """The run for a second opinion: quiet, and without the user's solver and its options."""
-    return replace(run.silent(), solver=DEFAULT_SOLVER, solver_options={}, log=None)
+    return replace(run.silent(), solver=DEFAULT_SOLVER, solver_options={}, log=None, gap=0.0)
 
 
 def _is_delicate(program: Program) -> bool:

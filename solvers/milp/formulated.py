@@ -4,20 +4,23 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from treemip.formulations.support.binding import Binding, chosen_arcs, tree_blocks
+from treemip.formulations.support.binding import tree_blocks
 from treemip.formulations.support.build import build_model
 from treemip.formulations.support.distance_rows import long_path_rows
 from treemip.formulations.support.formulation import Formulation, Model
-from treemip.formulations.support.own_model import is_own, on_own_graph, own_tree
+from treemip.formulations.support.own_model import on_own_graph
+from treemip.formulations.support.separated import write_all_rows
 from treemip.models.core.errors import Infeasible, InputError, SolverError
 from treemip.models.core.problem import Problem
+from treemip.models.core.types import FloatArray
 from treemip.solvers.core.method import Method, Promise, load
 from treemip.solvers.core.run import Outcome, Run
 from treemip.solvers.core.screening import require_exact_floats, require_reachable
 from treemip.solvers.lp.program import Ending
 from treemip.solvers.milp.rounding import Rounding
 from treemip.solvers.milp.session import Session
-from treemip.solvers.milp.warm_start import complete_start
+from treemip.solvers.milp.trees import selection_at, tree_of
+from treemip.solvers.milp.warm_start import best_point_within, takes_start
 
 
 def model_of(method: Method, problem: Problem[Any], **options: Any) -> Model:
@@ -28,9 +31,13 @@ def model_of(method: Method, problem: Problem[Any], **options: Any) -> Model:
         raise InputError(f"{method.name!r} {reason}")
     formulation = load(method.target)
     if callable(formulation):
-        for option in (name for name, value in options.items() if value and name != "should_stop"):
-            raise InputError(f"{method.name!r} builds its own model, and takes no {option!r}")
-        return require_model_of(problem, formulation(problem), method.name)
+        for option in ("artificial_root", "block", "demands"):
+            if options.get(option) not in (None, False):
+                raise InputError(f"{method.name!r} builds its own model, and takes no {option!r}")
+        model = require_model_of(problem, formulation(problem), method.name)
+        if options.get("explicit"):
+            write_all_rows(model, options.get("should_stop", lambda: False))
+        return model
     if not problem.has_steiner_form and formulation.transform is Formulation.transform:
         return on_own_graph(formulation, problem, method.name, **options)
     return build_model(formulation, problem, method.name, **options)
@@ -62,10 +69,18 @@ def solve_formulation(
     require_reachable(transformation)
     require_exact_floats(transformation.steiner.network)
     if method.promise is Promise.NONE:
-        run = replace(run, listener=None)
+        run = replace(run, listener=None, gap=0.0)
     path_rows = partial(long_path_rows, block, binding.graph) if transformation.distances else None
-    session, rounding = Session(model, run, path_rows), Rounding(model, run)
-    answer = session.solve(complete_start(block, binding, run), rounding.meets)
+
+    def tree_at(point: FloatArray) -> Any:
+        return tree_of(block, binding, selection_at(block, session.compiled, point), prune=True)
+
+    watched = run.reporting(undo=tree_at) if binding.selects_arcs else run.bounds_only()
+    session: Session = Session(model, watched, path_rows)
+    rounding, start = Rounding(model, run), None
+    if run.warm_start is not None and takes_start(binding):
+        start = best_point_within(block, binding, run.warm_start.edges, run.silent(), path_rows)
+    answer = session.solve(start, rounding.meets)
     if answer.ending is Ending.INFEASIBLE and method.promise is Promise.NONE:
         return Outcome(message="this model has no solution, but the problem may have one")
     if answer.ending is Ending.INFEASIBLE:
@@ -77,7 +92,7 @@ def solve_formulation(
     details = {"rows": session.row_count, "columns": len(program.costs), "rounds": session.rounds}
     proven, trees = program.proven_by(answer), [run.warm_start]
     if binding.selects_arcs and answer.point is not None:
-        trees.insert(0, _tree_of(block, binding))
+        trees.insert(0, tree_at(answer.point))
     if session.lp_point is not None and not proven:
         session.compiled.load(session.lp_point)
     if binding.selects_arcs and bound is not None and session.compiled.is_loaded and not proven:
@@ -85,9 +100,3 @@ def solve_formulation(
     trees = [tree for tree in (*trees, rounding.best.solution) if tree is not None]
     best = (max if problem.maximize else min)(trees, key=problem.check, default=None)
     return Outcome(best, bound, proven and binding.selects_arcs, details=details)
-
-
-def _tree_of(block: Model, binding: Binding) -> Any:
-    if is_own(block):
-        return own_tree(block, binding)
-    return binding.solution(chosen_arcs(block), prune=True)

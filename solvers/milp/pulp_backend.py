@@ -17,6 +17,7 @@ from treemip.solvers.lp.highs import Highs, settings_for_pulp
 from treemip.solvers.lp.program import Answer, Ending, Program, Rows, finite_or_none
 from treemip.solvers.lp.scaling import BadlyScaled, widest_row
 
+_WITHIN = 0.999  # of the gap that is asked for, so that rounding stays within it
 _PRINTED = 1e-7  # twice the relative error of the eight digits that CBC prints
 _LEAST_REACH = 1e-4  # keeps a step's range well clear of CBC's tolerance
 # CBC 2.10's preprocessing can cut off the optimum. And it drops a node whose point is integral
@@ -80,13 +81,19 @@ class PulpBackend:
         self._cbc = None if run.solver == "pulp-highs" else cbc_class()
         if run.solver == "cbc" and self._cbc is None:
             raise SolverError("CBC is not installed: pip install cbcbox, or use solver='highs'")
-        if self._cbc is None and run.warm_start is not None:
-            raise InputError("PuLP's HiGHS takes no 'warm_start'; use solver='highs'")
 
     def add_rows(self, rows: Rows) -> None:
         self._rows = self._rows.followed_by(rows)
 
     def solve(self, *, integer: bool, start: FloatArray | None = None) -> Answer:
+        answer, gap = self._solve(integer, start), _WITHIN * self._run.gap
+        if not (integer and gap and answer.bound is not None):
+            return answer
+        # PuLP reports no bound, so all that is known is that the solver kept to the gap.
+        value = answer.bound
+        return replace(answer, bound=value * (1 - gap) if value > 0 else value / (1 - gap))
+
+    def _solve(self, integer: bool, start: FloatArray | None) -> Answer:
         given, rows = self._program, self._rows
         program = Program(given.costs, given.lower, given.upper, given.integer & integer, rows)
         answer = self._solve_once(program, integer, start)
@@ -168,7 +175,7 @@ class PulpBackend:
         limit = max(run.remaining(), 0.01) if np.isfinite(run.deadline) else None
         settings = {"timeLimit": limit, "threads": run.threads}
         if not self._allows_gap():
-            settings["gapRel"] = 0
+            settings["gapRel"] = _WITHIN * run.gap
         if self._cbc is not None:
             options = [
                 f"{name} {value}" for name, value in (_CBC | dict(run.solver_options)).items()

@@ -90,11 +90,13 @@ class PyomoBackend:
         self._interface = INTERFACES.get(run.solver) or Interface(name)
         self._solver = self._find_solver()
         precise = _PRECISE.get(self._interface.pyomo_name, {}) if needs_precision(program) else {}
-        self._options = {**self._interface.no_gap, **precise, **run.solver_options}
+        self._options = {
+            **dict.fromkeys(self._interface.no_gap, run.gap),
+            **precise,
+            **run.solver_options,
+        }
         if run.threads is not None:
             self._set("threads", self._interface.threads, run.threads)
-        if run.warm_start is not None and not self._takes_start():
-            raise InputError(f"the solver {run.solver!r} takes no 'warm_start'")
         self._model = m = pyo.ConcreteModel()
         bounds = list(
             zip(finite_or_none(program.lower), finite_or_none(program.upper), strict=True)
@@ -126,7 +128,7 @@ class PyomoBackend:
             m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         if self._run.remaining() < 1e9:  # solvers refuse a limit far beyond that
             self._set("time_limit", self._interface.time_limit, max(self._run.remaining(), 1e-3))
-        results = self._call_solver(warm=start is not None)
+        results = self._call_solver(warm=start is not None and self._takes_start())
         condition = results.solver.termination_condition.name
         ending = _ENDINGS.get(condition, Ending.STOPPED)
         if condition in ("userInterrupt", "resourceInterrupt"):
@@ -197,7 +199,7 @@ class PyomoBackend:
         extras = {}
         for gap in ("rel_gap", "mip_gap"):
             if self._has(gap) and not self._interface.no_gap:
-                solver.config[gap] = 0.0
+                solver.config[gap] = run.gap
         if self._has("time_limit") and not self._interface.time_limit:
             extras["timelimit"] = solver.config.time_limit
         if self._has("warmstart_discrete_vars"):

@@ -32,14 +32,17 @@ class Rounding:
             lambda solution: sign * self._binding.graph.problem.check(solution),
             run.reporting(lambda value: sign * value),
         )
+        self.best.offer(run.warm_start)
         self._bound: Cost | None = None
-        self._stalled = 0
+        self._stalled, self._rounds, self._is_eager = 0, 0, run.gap > 0
 
     def meets(self, bound: Cost) -> bool:
         """Told each LP round's bound, whether a tree meets it. Ties can keep an LP fractional."""
         self._stalled = self._stalled + 1 if bound == self._bound else 0
         self._bound = bound
-        if self._stalled >= _FIRST_STALL and self._stalled.bit_count() == 1:
+        self._rounds += 1
+        waited = self._rounds if self._is_eager else self._stalled  # a gap needs a tree
+        if waited >= _FIRST_STALL and waited.bit_count() == 1:
             self.try_point()
         return same_cost(self.best.value, self._sign * bound)
 

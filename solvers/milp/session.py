@@ -14,6 +14,7 @@ from pyomo.core.base.constraint import ConstraintData
 from treemip.formulations.support.formulation import Model, Row
 from treemip.formulations.support.separated import active_families
 from treemip.models.core.errors import SolverError, Stopped
+from treemip.models.core.result import relative_gap
 from treemip.models.core.types import Cost, FloatArray
 from treemip.solvers.core.run import DEFAULT_SOLVER, Run
 from treemip.solvers.lp.program import Answer, Ending, Program
@@ -26,6 +27,7 @@ from treemip.solvers.milp.separation import violated_members
 
 IsMet = Callable[[Cost], bool]
 _SECOND_OPINION = 1.0  # seconds
+_LEAST_GAP = 1e-4  # that is worth a solve of its own
 
 
 class Session:
@@ -33,7 +35,8 @@ class Session:
 
     Answers are in the units of `program`; `program.model_value` converts them.
     `integer_rows()` may give further rows that the variables' current integer values violate.
-    If `relaxed`, only the LP is wanted, so nothing is deduced from integrality.
+    Its run is told of solutions as points. If `relaxed`,
+    only the LP is wanted, so nothing is deduced from integrality.
     """
 
     def __init__(
@@ -60,7 +63,9 @@ class Session:
         self.separated: dict[str, list[tuple[Any, int]]] = defaultdict(list)
         self._seen: set[Any] = set()
         self._origins = list(self.compiled.constraints)  # the component behind each row
-        run = replace(self._run, listener=self._report) if self._run.listener else self._run
+        run = self._run
+        if run.listener:
+            run = replace(run.relaxed(self._offer), listener=self._report, recorder=run.recorder)
         if self._relaxed:
             program = replace(program, integer=np.zeros_like(program.integer))
         with self._refusing_by_name():
@@ -77,10 +82,14 @@ class Session:
                 "variables more tightly"
             ) from None
 
-    def _report(self, cost: float | None, bound: float | None) -> None:
-        # While rows are missing, the solver's incumbent need not be a solution.
-        if cost is not None and not self._families and self._integer_rows is None:
-            self._run.report(cost=self.program.model_value(cost))
+    def _offer(self, point: FloatArray) -> None:
+        """While rows are missing, the solver's incumbent need not be a solution."""
+        if len(point) == len(self.program.costs) and self._obeys(
+            point := self.program.rounded(point)
+        ):
+            self._keep(point)
+
+    def _report(self, _: float | None, bound: float | None) -> None:
         if bound is not None and self._run.listener:
             self._run.report(bound=self.program.model_bound(bound))
 
@@ -108,8 +117,14 @@ class Session:
 
         The search stops early once `is_met(bound)` says that the caller holds a tree that good.
         """
-        self._best = start
+        self._best, asked = None, self._run.gap
+        if start is not None:
+            self._keep(start)
         answer = self._search(start, is_met)
+        while (gap := self._gap_without_offset(answer, asked)) is not None:
+            self._run = replace(self._run, gap=gap)
+            self._open(self.program)
+            answer = self._search(self._best, is_met)
         while answer.point is not None and (finer := self.program.refined(answer.point)):
             self._keep(answer.point)
             answer = Answer(Ending.STOPPED)  # the coarser program's bound is not to be trusted
@@ -127,6 +142,18 @@ class Session:
             self.compiled.load(answer.point)
         return answer
 
+    def _gap_without_offset(self, answer: Answer, asked: float) -> float | None:
+        """A smaller gap for the solver, if the objective's constant has made its gap too large."""
+        point, program, gap = answer.point, self.program, self._run.gap
+        if not gap or answer.ending is not Ending.OPTIMAL or point is None or answer.bound is None:
+            return None
+        cost = program.model_cost(point)
+        if relative_gap(cost, program.model_bound(answer.bound)) <= asked or not program.offset:
+            return None
+        self._keep(point)
+        smaller = min(asked * abs(cost) / (abs(cost - program.offset) or 1), gap) / 2
+        return smaller if smaller > _LEAST_GAP else 0.0
+
     def _refuse_if_highs_finds_a_point(self) -> None:
         """Beside a huge M, a solver's "infeasible" is at times wrong."""
         row, ratio = widest_row(self.program.rows, self.program.units)
@@ -142,7 +169,7 @@ class Session:
         costs = self.program.costs
         if self._best is None or costs @ point < costs @ self._best:
             self._best = point
-            self._run.report(cost=self.program.model_value(float(costs @ point)))
+            self._run.report(self.program.model_cost(point), None, lambda: point)
 
     def _search(self, start: FloatArray | None, is_met: IsMet) -> Answer:
         answer, bound, lazy = None, None, self._lazy_rows(is_met)
@@ -179,12 +206,7 @@ class Session:
         missing, program = (self._families, self._integer_rows), self.program
         if not (any(missing) and self._backend.takes_lazy_rows and program.integer.any()):
             return None
-
-        def offer(point: FloatArray) -> None:
-            if self._obeys(point := program.rounded(point)):
-                self._keep(point)
-
-        return LazyRows(self.compiled, program, *missing, self._run, is_met, offer)
+        return LazyRows(self.compiled, program, *missing, self._run, is_met, self._offer)
 
     def _obeys(self, point: FloatArray) -> bool:
         self.compiled.load(point)

@@ -1,6 +1,7 @@
 """The implicit enumeration of section 4 of Nastansky, Selkow and Stewart (1974)."""
 
 import math
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
@@ -52,7 +53,7 @@ def implicit_enumeration(problem: SteinerTree, run: Run) -> Outcome:
         row = (violated & -violated).bit_length() - 1
         if not rows[row]:  # only the root is left, so the tree is complete
             best, best_cost = Tree([rows[c.row][c.place].edge for c in choices]), cost
-            run.report(best_cost, bound)
+            run.report(best_cost, bound, partial(Tree, best.edges))
         elif place < len(rows[row]):
             arc = rows[row][place]
             opens = not violated >> arc.tail & 1

@@ -17,7 +17,7 @@ def via_hub(problem: MonotoneSteinerTree, run: Run, solve: HubSolver) -> Outcome
     """The algorithm's outcome on the monotonic graph; the merged tree if it has none as good."""
     merged = merging(problem, run)
     assert merged.bound is not None
-    run.report(merged.solution.length, merged.bound)
+    run.report(merged.solution.length, merged.bound, lambda: merged.solution)
     try:
         found = solve(monotonic_graph(problem.goals, should_stop=run.expired, passes=_PASSES), run)
     except Stopped:
@@ -32,5 +32,5 @@ def via_hub(problem: MonotoneSteinerTree, run: Run, solve: HubSolver) -> Outcome
 def further_reduction_printed(problem: MonotoneSteinerTree, run: Run) -> Outcome:
     """The best tree that is left after the further reduction of section 3, as printed."""
     reduced = monotonic_graph(problem.goals, printed_reduction, run.expired)
-    found = solve_transformed(find_method("engine"), reduced, replace(run, listener=None))
+    found = solve_transformed(find_method("engine"), reduced, run.silent())
     return Outcome(found.solution, message="this reduction can lose the optimum")

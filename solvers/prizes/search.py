@@ -71,6 +71,9 @@ class _Search:
             prizes - node_costs, *ends, costs, variant.terminals,
             self._scaling.grain, run.seed % 2**64, run.expired,
         )  # fmt: skip
+        if (start := run.warm_start) is not None and np.isin(start.edges, self._edges).all():
+            node = start.nodes(network)[0] if variant.root is None else variant.root
+            self._whole.start_from(int(node), self._edges.searchsorted(start.edges))
         self._parts: list[PrizeInstance] = []  # each holds some of the trees, and `_whole` the rest
 
     def outcome(self, solve: HubSolver, then: VariantSolver) -> Outcome:
@@ -124,26 +127,28 @@ class _Search:
         rest = Variant(network, required, None, Conditions(node_costs), prizes)
         most_profit = int(weights.clip(min=0).sum())
 
-        def listen(cost: Cost | None, bound: Cost | None) -> None:
+        def listen(_: Cost | None, bound: Cost | None) -> None:
             if bound is not None:
                 part.lower_ceiling(max(most_profit - int(bound) * grain, -INFINITY))
-            if cost is not None:  # with the most that rounding can have taken off
-                rounding = 0 if exact else 3 * self._variant.network.node_count
-                cost = self._value(most_profit - int(cost) * grain - rounding)
-            self._run.report(cost, self._bound())
+            self._run.report(None, self._bound())
+
+        def take(tree: Tree) -> None:
+            part.adopt(tree.edges.tolist(), 0)
+            self._whole.accept(part)
+            self._report()
 
         if exact and len(required) and part.has_tree and isinstance(solve, SteinerAlgorithm):
             solve = replace(solve, cutoff=(most_profit - part.best_profit) // grain)
         try:
-            outcome = then(rest, replace(run, listener=listen if run.listener else None), solve)
+            watched = replace(run.relaxed(take), listener=run.listener and listen)
+            outcome = then(rest, watched, solve)
         except Infeasible:
             part.lower_ceiling(-INFINITY)
             return
         except Stopped:
             return
         if outcome.solution is not None:
-            part.adopt(outcome.solution.edges.tolist(), 0)
-            self._whole.accept(part)
+            take(outcome.solution)
         listen(None, bound_of(rest, outcome))
 
     def _value(self, profit: int) -> Cost:
@@ -161,4 +166,5 @@ class _Search:
         if self._parts:
             self._whole.accept(self._parts[-1])
         if self._run.listener and self._whole.has_tree:
-            self._run.report(self._variant.value(self._tree()), self._bound())
+            tree = self._tree()
+            self._run.report(self._variant.value(tree), self._bound(), lambda: tree)

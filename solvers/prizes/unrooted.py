@@ -6,6 +6,7 @@ artificial root whose arcs cost just enough, which the best tree so far tells.
 """
 
 from dataclasses import replace
+from functools import partial
 from heapq import heappop, heappush
 
 import numpy as np
@@ -20,7 +21,7 @@ from treemip.models.steiner.steiner_tree import restate
 from treemip.models.steiner.variant import Variant
 from treemip.solvers.core.hub import HubSolver
 from treemip.solvers.core.incumbent import Incumbent
-from treemip.solvers.core.root_penalty import penalised
+from treemip.solvers.core.root_penalty import less_penalty, penalised
 from treemip.solvers.core.run import Outcome, Run
 from treemip.solvers.prizes.rooted import solve_rooted
 from treemip.solvers.steiner.calls import bound_of, solve_restated
@@ -31,6 +32,7 @@ _MAX_ROOTS = 6  # the rest is solved at once, unless this many roots are expecte
 def solve_unrooted(variant: Variant, run: Run, solve: HubSolver) -> Outcome:
     best, rest, starts = Incumbent(variant.score, run), variant, _promising_starts(variant)
     best.offer(variant.best_lone_node())
+    best.offer(run.warm_start)
     bounds: list[Cost] = []  # on the trees from each root tried
     lost: Cost = 0  # a bound on the rest
     cut_short: dict[int, Variant] = {}
@@ -44,7 +46,8 @@ def solve_unrooted(variant: Variant, run: Run, solve: HubSolver) -> Outcome:
             starts, lost = _promising_starts(rest), _lost_prizes(rest)
             last = not len(starts) or 2 * lost > total(variant.prize_values)
             share = run if last else run.share(0.5)
-            bounds.append(_try_root(rooted, share, solve, best))
+            others = min([*bounds, best.value, lost if len(starts) else best.value])
+            bounds.append(_try_root(rooted, _capped(share, others), solve, best))
             if share.expired():
                 cut_short[tried] = rooted
         if len(starts) and not best.meets(lost):
@@ -52,16 +55,28 @@ def solve_unrooted(variant: Variant, run: Run, solve: HubSolver) -> Outcome:
                 return solve_restated(
                     replace(variant, starts=_promising_starts(variant)), run, solve
                 )
-            lost = max(lost, _solve_rest(rest, starts, run, solve, best))
+            lost = max(
+                lost,
+                _solve_rest(rest, starts, _capped(run, min([*bounds, best.value])), solve, best),
+            )
         for tried, rooted in cut_short.items():
             if not best.meets(bounds[tried]) and not run.expired():
-                bounds[tried] = max(bounds[tried], _try_root(rooted, run, solve, best))
+                bounds[tried] = max(bounds[tried], _try_root(rooted, run.costs_only(), solve, best))
     except Stopped:
         pass
     bound = min([*bounds, lost if len(starts) else best.value])
     if best.solution is None and bound == best.value:
         raise Infeasible("no single tree holds all the terminals and a node of each group")
     return best.outcome(bound)
+
+
+def _capped(run: Run, others: Cost) -> Run:
+    """A run for some of the trees, where the others are known to cost at least so much."""
+
+    def listener(cost: Cost | None, bound: Cost | None) -> None:
+        run.report(cost, None if bound is None else min(bound, others))
+
+    return replace(run.costs_only(), listener=run.listener and listener)
 
 
 def _promising_starts(variant: Variant) -> IntArray:
@@ -82,7 +97,7 @@ def _few_roots_settle(variant: Variant, starts: IntArray, missing: Cost, count: 
 
 def _try_root(rooted: Variant, run: Run, solve: HubSolver, best: Incumbent[Tree]) -> Cost:
     try:
-        outcome = solve_rooted(rooted, run.costs_only(), solve)
+        outcome = solve_rooted(rooted, run, solve)
     except Infeasible:
         return float("inf")
     except Stopped:
@@ -152,12 +167,14 @@ def _solve_rest(
         forests = _with_penalties(
             variant.with_group(starts) if optional and not by_profit else variant, starts, penalty
         )
+        tree_of = partial(_best_tree_of, variant, forests)
+        watched = best.relaxed(run).reporting(less_penalty(penalty, best), tree_of)
         try:
-            outcome = solve(restate(forests), run.silent())
+            outcome = solve(restate(forests), watched)
         except Infeasible:  # each tree needs a node that has been ruled out
             return float("inf")
         bound = max(bound, bound_of(forests, outcome) - penalty)
-        if not best.offer(_best_tree_of(variant, forests, outcome.solution)):
+        if not best.offer(tree_of(outcome.solution)):
             break
     return bound
 

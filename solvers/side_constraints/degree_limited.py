@@ -6,6 +6,7 @@ import numpy as np
 
 from treemip.models.arborescence.problem import SpanningArborescence
 from treemip.solvers.arborescence.edmonds import edmonds
+from treemip.solvers.arborescence.spans import on_span
 from treemip.solvers.core.run import Outcome, Run
 from treemip.solvers.core.screening import require_exact_floats
 from treemip.solvers.side_constraints.route import solve_exactly
@@ -24,7 +25,7 @@ def degree_limited(problem: SpanningArborescence, run: Run) -> Outcome:
         return free
     steiner, way_back = span.as_steiner_tree(), span.original_value
     require_exact_floats(steiner.network)
-    found = solve_exactly(steiner.variant(), run.reporting(way_back))
+    found = solve_exactly(steiner.variant(), on_span(span, run))
     return replace(
         found,
         solution=found.solution and span.tree(found.solution.edges, found.solution.root),

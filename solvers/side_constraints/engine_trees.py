@@ -50,6 +50,10 @@ class WithPrizes:
         )
         return cls(network, np.concatenate([required, sinks]), arcs, prized, -total(prizes))
 
+    def behind(self, edges: IntArray) -> IntArray:
+        """The problem's arcs among these."""
+        return self.arcs[edges[edges < len(self.arcs)]]
+
 
 def engine_work(problem: SideProblem) -> float:
     """About what one of its solves takes, in the scheduler's units."""
@@ -73,8 +77,14 @@ def cheapest_tree(
         forward, backward = edges
         ends = problem.tails[forward], problem.heads[forward]
         network = Network(range(problem.node_count), *ends, costs[forward], False)
-        exact = np.all((backward >= 0) | (ends[0] == problem.root))
-        told = run if exact else run.bounds_only()
+
+        def oriented(found: IntArray) -> IntArray | None:
+            parents = search_from(network, found.tolist(), problem.root)
+            found = np.array([edge for _, edge in parents.values()], dtype=np.int64)
+            arcs = np.where(ends[1][found] == list(parents), forward[found], backward[found])
+            return arcs if np.all(arcs >= 0) else None
+
+        told = run.reporting(undo=lambda tree: oriented(tree.edges))
         bound, found = _solve(network, plain.required, problem.root, solve, told)
         if found is None:
             return bound, None
@@ -84,16 +94,12 @@ def cheapest_tree(
             )
             parts = DisjointSets(problem.node_count)
             found = np.array([e for e in [*free, *found] if parts.merge(ends[0][e], ends[1][e])])
-        parents = search_from(network, found.tolist(), problem.root)
-        found = np.array([edge for _, edge in parents.values()], dtype=np.int64)
-        arcs = np.where(ends[1][found] == list(parents), forward[found], backward[found])
-        if np.all(arcs >= 0):
+        if (arcs := oriented(found)) is not None:
             return bound, arcs
-    if plain.offset:  # a tree may pay for a node that it holds, and so cost less than it seems
-        run = run.bounds_only().reporting(lambda value: value + plain.offset * (1 + 1e-15))
+    offset = plain.offset * (1 + 1e-15)
+    run = run.reporting(lambda value: value + offset, lambda tree: plain.behind(tree.edges))
     directed, found = _solve(plain.network, plain.required, problem.root, solve, run)
-    bound = max(bound, directed + plain.offset * (1 + 1e-15))
-    return bound, None if found is None else plain.arcs[found[found < len(plain.arcs)]]
+    return max(bound, directed + offset), None if found is None else plain.behind(found)
 
 
 def _as_edges(problem: SideProblem, costs: FloatArray) -> tuple[IntArray, IntArray] | None:

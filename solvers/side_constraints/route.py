@@ -39,11 +39,12 @@ def solve_exactly(variant: Variant, run: Run) -> Outcome:
     _require_room_for_dead_ends(variant)
     best = Incumbent(variant.score, run)
     best.offer(variant.best_lone_node())
+    best.offer(run.warm_start)
     bound: Cost = 0
     if is_spanning(variant):
         variant, bound = narrow_by_penalties(variant, best, run)
     if not bound and not best.meets(bound):
-        bound = _solve_without_limits(variant, run.share(0.4).silent(), best)
+        bound = _solve_without_limits(variant, best.relaxed(run.share(0.4)), best)
     if not best.meets(bound) and not run.expired():
         run.report(bound=bound)
         bound = _search(variant, bound, best, run)
@@ -76,7 +77,8 @@ def _require_room_for_dead_ends(variant: Variant) -> None:
 def _solve_without_limits(variant: Variant, run: Run, best: Incumbent[Tree]) -> Cost:
     try:
         relaxed = solve_variant(variant.without_limits(), run, by_first_stage)
-        if best.offer(relaxed.solution) and not relaxed.proven:  # the limits may not bind at all
+        best.offer(tree := relaxed.solution)
+        if tree and best.score(tree) < math.inf and not relaxed.proven:  # the limits may not bind
             relaxed = solve_variant(variant.without_limits(), run, by_engine)
             best.offer(relaxed.solution)
     except Stopped:

@@ -40,8 +40,9 @@ def search(
 ) -> Found:
     """The best solution; or, when stopped, the best so far and a valid bound.
 
-    `bound` is one that is known already, and `start` holds the arcs of a tree. Without `prove`,
-    the search ends once the heuristics have had their first turn.
+    `bound` is one that is known already, and `start` holds the arcs of a tree, which guides the
+    heuristics if it is no solution. Without `prove`, the search ends once the heuristics have
+    had their first turn.
     """
     scheduler = Scheduler(PLUGINS, run)
     run.note(f"given: {problem.summary()}")
@@ -49,13 +50,15 @@ def search(
     if presolved is None:
         run.note("presolve: no solution")
         return Found(None, to_beat, to_beat)
+    run = run.reporting(undo=presolved.postsolve)
     solutions = Solutions(presolved.problem, to_beat, run)
     state = State(presolved.problem, run, PLUGINS, solutions, prove, bound)
     searching, failure = _Search(state, scheduler), None
     try:
         with suppress(Stopped):
             run.note_source("start")
-            solutions.offer(None if start is None else presolved.arcs_within(start))
+            if start is not None and not solutions.offer(arcs := presolved.arcs_within(start)):
+                state.guide = arcs
             searching.solve()
     except SolverError as error:
         failure = error

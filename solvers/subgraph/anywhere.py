@@ -8,6 +8,7 @@ Only if every subgraph weighs less than nothing does this prove too little.
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from treemip.models.steiner.edge_weights import gains_between, heaviest_on, with
 from treemip.models.steiner.variant import Variant
 from treemip.solvers.core.hub import HubSolver
 from treemip.solvers.core.incumbent import Incumbent
+from treemip.solvers.core.root_penalty import less_penalty
 from treemip.solvers.core.run import Outcome, Run
 from treemip.solvers.prizes.route import solve_variant
 from treemip.solvers.steiner.calls import bound_of
@@ -30,18 +32,19 @@ def solve_anywhere(problem: MaxWeightConnectedSubgraph, run: Run, solve: HubSolv
     everything = problem.from_variant_value(0)
     best: Incumbent[Tree] = Incumbent(lambda subgraph: everything - problem.check(subgraph), run)
     best.offer(Tree([], int(problem.weight_values.argmax())))
+    best.offer(run.warm_start)
     variant = replace(problem.signed_variant(), starts=_starts(problem))
     bound: Cost = 0
     with suppress(Stopped):
         while not best.meets(bound) and not run.expired():
             penalty = max(everything - best.value, 0)
             forests, behind = without_gains(variant, penalty)
-            outcome = solve_variant(forests, run.silent(), solve)
+            part_of = partial(_best_part, problem, forests, behind=behind)
+            watched = best.relaxed(run).reporting(less_penalty(penalty, best), part_of)
+            outcome = solve_variant(forests, watched, solve)
             bound = max(bound, bound_of(forests, outcome) - penalty)
             run.report(bound=min(bound, best.value))
-            if not best.offer(
-                outcome.solution and _best_part(problem, forests, outcome.solution, behind)
-            ):
+            if not best.offer(outcome.solution and part_of(outcome.solution)):
                 break
     return best.outcome(bound)
 

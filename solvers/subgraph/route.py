@@ -1,7 +1,9 @@
 """Applying a Steiner algorithm to a connected subgraph whose edges have weights."""
 
 from dataclasses import replace
+from functools import partial
 
+from treemip.models.core.tree import Tree
 from treemip.models.steiner.connected_subgraph import MaxWeightConnectedSubgraph
 from treemip.models.steiner.edge_weights import heaviest_on, with_gains, without_gains
 from treemip.solvers.core.hub import HubSolver
@@ -15,11 +17,13 @@ def via_hub(problem: MaxWeightConnectedSubgraph, run: Run, solve: HubSolver) -> 
     if problem.network.directed:
         return _solve(problem, run, solve)
     smaller = reduced(problem, run.share(0.5))
-    outcome = _solve(smaller.problem, run, solve)
-    if outcome.solution is None:
-        return outcome
-    nodes = smaller.nodes_behind(outcome.solution.nodes(smaller.problem.network))
-    return replace(outcome, solution=heaviest_on(problem.network, nodes))
+
+    def undo(subgraph: Tree) -> Tree:
+        nodes = smaller.nodes_behind(subgraph.nodes(smaller.problem.network))
+        return heaviest_on(problem.network, nodes)
+
+    outcome = _solve(smaller.problem, run.reporting(undo=undo), solve)
+    return replace(outcome, solution=outcome.solution and undo(outcome.solution))
 
 
 def _solve(problem: MaxWeightConnectedSubgraph, run: Run, solve: HubSolver) -> Outcome:
@@ -30,6 +34,7 @@ def _solve(problem: MaxWeightConnectedSubgraph, run: Run, solve: HubSolver) -> O
         if found.proven or run.expired() or problem.check(found.solution) >= 0:
             return in_own_terms(problem, found)
     plain, behind = without_gains(problem.signed_variant())
-    outcome = solve_variant(plain, run, solve)
-    tree = outcome.solution and with_gains(network, outcome.solution, behind)
+    undo = partial(with_gains, network, behind=behind)
+    outcome = solve_variant(plain, run.reporting(undo=undo), solve)
+    tree = outcome.solution and undo(outcome.solution)
     return in_own_terms(problem, replace(outcome, solution=tree))

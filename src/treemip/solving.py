@@ -3,17 +3,16 @@
 import inspect
 import math
 import sys
-import threading
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any, Protocol, TextIO
 
-from treemip.models.core.errors import InputError, VerificationError
+from treemip.models.core.errors import InputError
 from treemip.models.core.problem import Problem
 from treemip.models.core.result import Result
-from treemip.models.core.types import Cost
+from treemip.progress import Follower, Progress as Progress
 from treemip.solvers.core.interrupts import interruptible
 from treemip.solvers.core.method import Method, Promise
 from treemip.solvers.core.run import DEFAULT_SOLVER, Outcome, Recorder, Run
@@ -29,28 +28,6 @@ class PyomoModel(Protocol):
     def block_data_objects(self) -> Any: ...
 
 
-@dataclass(frozen=True)
-class Progress:
-    """What a callback of `solve` is told. A cost is a real tree's, and a bound is valid.
-
-    Attributes:
-        seconds: The time since the solve began.
-        cost: The cost of the best tree so far, or None.
-        bound: No tree is better than this; or None.
-
-    Example:
-        >>> import treemip as tm
-        >>> seen = []
-        >>> _ = tm.solve(tm.read("data/example1.stp"), callback=seen.append)
-        >>> seen[-1].cost, seen[-1].bound
-        (9, 9)
-    """
-
-    seconds: float
-    cost: Cost | None
-    bound: Cost | None
-
-
 def solve(
     problem: Problem[Any] | PyomoModel,
     method: str | Callable[..., Any] = "auto",
@@ -64,6 +41,7 @@ def solve(
     log: bool | TextIO = False,
     callback: Callable[[Progress], object] | None = None,
     certify: bool = False,
+    gap: float | None = None,
     **options: Any,
 ) -> Result:
     """Find the best tree of a problem, or of a Pyomo model made by `formulate`.
@@ -81,12 +59,16 @@ def solve(
         time_limit: Seconds, building the model included. "heuristic" keeps improving until then.
         threads: The most threads to use. With one, the same seed gives the same tree.
         seed: For the random choices of a search.
-        warm_start: A tree to start from: a Result, a networkx graph or a list of edges.
+        warm_start: A tree to start from: a Result, a networkx graph, a list of edges or a table.
+            If it does not fit, it is repaired. The result's `warm_start` is then "used",
+            "repaired" or "useless".
         solver_options: Settings under the solver's own names.
         log: A stream for the log of the search or the solver, or True for standard error.
-        callback: Called with a Progress whenever the cost or the bound improves.
+        callback: Called with a Progress whenever the cost or the bound improves. If it raises, the
+            search stops, and the exception is raised with the attribute `result`.
         certify: Also find a proof of optimality that `load_result` checks with no solver. If the
             result then has no `certificate`, its `message` says why.
+        gap: Stop once the result's `gap` is this small, such as 0.01. It is then "feasible".
         options: The method's own, such as `explicit` and `artificial_root` for formulations.
 
     Returns:
@@ -99,59 +81,68 @@ def solve(
         ('optimal', 2, [(0, 1), (1, 2)])
     """
     run = make_run(solver, time_limit, threads, seed, solver_options, log)
-    run = replace(run, recorder=Recorder())
-    if isinstance(problem, Problem):
-        instance, maximize = problem, problem.maximize
-    else:
-        instance, maximize = _problem_of_model(problem, method, options)
+    if gap is not None and not (isinstance(gap, Real) and 0 <= float(gap) < 1):
+        raise InputError(f"gap must be a fraction from 0 to below 1, such as 0.01, not {gap!r}")
+    if not (callback is None or callable(callback)):
+        raise InputError(f"callback must be a function of a Progress, not {callback!r}")
+    run, started = replace(run, recorder=Recorder(), gap=float(gap or 0)), time.monotonic()
+    source: Any = problem
+    how: Any = method
+    name = None
+    if isinstance(problem, Problem) and callable(method):
+        name, (source, how), options = _name_of(method), _called(problem, method, options), {}
+    is_model = not isinstance(source, Problem)
+    instance, maximize = (
+        _problem_of_model(source, how, options) if is_model else (source, source.maximize)
+    )
+    start = None
     if warm_start is not None:
-        try:
-            run = replace(run, warm_start=as_solution(instance, warm_start))
-            instance.check(run.warm_start)
-        except VerificationError as error:
-            raise InputError(f"the warm start is not a valid tree: {error}") from None
-    if callback is not None:
-        if not callable(callback):
-            raise InputError(f"callback must be a function of a Progress, not {callback!r}")
-        run = replace(run, listener=_improvements_to(callback, maximize))
+        from treemip.warm_starts import WarmStart
+
+        start = WarmStart(instance, warm_start)
+    follower = Follower(instance, run, maximize, callback, of_model=is_model)
     with interruptible(run):
-        if isinstance(problem, Problem) and callable(method):
-            result = solve_by_function(problem, method, run, **options)
-        elif isinstance(problem, Problem):
-            result = solve_problem(problem, str(method), run, **options)
-        else:
+        if is_model:
             from treemip.solvers.changed_models.routing import solve_model
 
-            result = solve_model(problem, run, plain=method == "milp")
+            first = start.for_model() if start else None
+            result = solve_model(source, follower.run, first, plain=how == "milp")
+        else:
+            own = replace(follower.run, warm_start=start and start.for_problem(run))
+            result = solve_problem(source, how, own, **options)
+        result = follower.concluded(replace(result, method=name or result.method))
+        result = start.noted(result) if start else result
+        result = replace(result, seconds=time.monotonic() - started)
+        follower.raise_any_error(result)
         if certify:
             from treemip.solvers.certifying.prover import certified
 
-            result = certified(result, run, of_model=instance is not problem)
+            result = certified(result, run, of_model=is_model)
     return result
 
 
-def solve_by_function(
-    problem: Problem[Any], function: Callable[..., Any], run: Run, /, **options: Any
-) -> Result:
-    """`function(problem, **options)` returns a model of the problem, a tree, a Result or None."""
-    name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
-    started = time.monotonic()
+def _name_of(function: Callable[..., Any]) -> str:
+    return getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+
+
+def _called(
+    problem: Problem[Any], function: Callable[..., Any], options: Mapping[str, Any]
+) -> tuple[Any, str | Method]:
+    """What is left to solve once a user's function has run, and the method for that."""
+    name = _name_of(function)
     try:
         inspect.signature(function).bind(problem, **options)
     except TypeError as error:
         raise InputError(f"{name!r} cannot be called with the problem: {error}") from None
     answer = function(problem, **options)
     if hasattr(answer, "block_data_objects"):
-        from treemip.solvers.changed_models.routing import solve_model
         from treemip.solvers.milp.formulated import require_model_of
 
-        result = solve_model(require_model_of(problem, answer, name), run)
-    else:
-        is_none = answer is None or (isinstance(answer, Result) and answer.solution is None)
-        outcome = Outcome(None if is_none else as_solution(problem, answer))
-        method = Method(name, lambda problem, run: outcome, _ANY_PROBLEM, Promise.UPPER_BOUND)
-        result = solve_problem(problem, replace(method, big_integers=True), run)
-    return replace(result, method=name, seconds=time.monotonic() - started)
+        return require_model_of(problem, answer, name), "auto"
+    is_none = answer is None or (isinstance(answer, Result) and answer.solution is None)
+    outcome = Outcome(None if is_none else as_solution(problem, answer))
+    method = Method(name, lambda problem, run: outcome, _ANY_PROBLEM, Promise.UPPER_BOUND)
+    return problem, replace(method, big_integers=True)
 
 
 def make_run(
@@ -212,24 +203,3 @@ def _problem_of_model(
         setting = next(iter(options), "method")
         raise InputError(f"a model is solved as it stands; give {setting!r} to tm.formulate")
     return first_tree_block(model)[1].graph.problem, maximizes(model)
-
-
-def _improvements_to(
-    callback: Callable[[Progress], object], maximize: bool
-) -> Callable[[Cost | None, Cost | None], None]:
-    started, lock = time.monotonic(), threading.Lock()
-    better_cost, better_bound = (max, min) if maximize else (min, max)
-    best: tuple[Cost | None, Cost | None] = (None, None)
-
-    def listener(cost: Cost | None, bound: Cost | None) -> None:
-        nonlocal best
-        with lock:
-            previous = best
-            best = (
-                better_cost((c for c in (best[0], cost) if c is not None), default=None),
-                better_bound((b for b in (best[1], bound) if b is not None), default=None),
-            )
-            if best != previous:
-                callback(Progress(time.monotonic() - started, *best))
-
-    return listener

@@ -38,17 +38,22 @@ def verify(problem: Problem[Any], tree: Any) -> Cost:
 
 def as_solution(problem: Problem[Any], tree: Any) -> Any:
     """A tree in any form that `verify` takes, in the problem's own form; not yet checked."""
+    return problem.parse(*listed_parts(problem, tree))
+
+
+def listed_parts(problem: Problem[Any], tree: Any) -> tuple[Sequence[Sequence[Any]], list[Any]]:
+    """Its edges and its nodes, as `parse` takes them."""
     if isinstance(tree, Result):
         if tree.solution is None:
             raise VerificationError(f"the result has no tree; its status is {tree.status.value!r}")
-        return problem.parse(tree.edges or [], tree.problem.node_list(tree.solution))
+        return tree.edges or [], tree.problem.node_list(tree.solution)
     if hasattr(tree, "is_multigraph"):
         listed = tree.edges(keys=True, data=True) if tree.is_multigraph() else tree.edges(data=True)
-        return problem.parse([_edge(problem, edge) for edge in listed], list(tree))
+        return [_edge(problem, edge) for edge in listed], list(tree)
     if isinstance(tree, str | bytes) or not isinstance(tree, Iterable):
         raise VerificationError(f"expected a networkx graph or a list of edges, not {tree!r}")
     edges = [_edge(problem, edge) for edge in tree]
-    return problem.parse(edges, [] if edges else problem.lone_node())
+    return edges, [] if edges else problem.lone_node()
 
 
 def _stated_cost(problem: Problem[Any], data: Any) -> Any:

@@ -109,7 +109,7 @@ class DirectBackend(ABC):
         if self.lazy:
             self.lazy.offer(point)
         else:
-            self.run.report(float(self.program.costs @ self.program.rounded(point)), None)
+            self.run.report(float(self.program.costs @ point), None, lambda: point)
 
     def _trusted(self, bound: float | None) -> float | None:
         known = bound is not None and abs(bound) < _ENDLESS

@@ -108,6 +108,10 @@ void bind_state(nb::class_<Instance>& instance) {
            })
       .def("random_below",
            [](Instance& self, int end) { return self.context().random.below(std::max(end, 1)); })
+      .def("start_from",
+           [](Instance& self, const Integers& edges) {
+             self.start_from(checked_ids(edges, count_of(self.input().edges), "an edge"));
+           })
       .def("cut_off", [](Instance& self, Cost cost) { self.cut_off(std::max<Cost>(cost, 0)); })
       .def("raise_lower",
            [](Instance& self, Cost bound) {

@@ -13,6 +13,7 @@ from treemip.solvers.side_constraints.engine_trees import cheapest_tree, engine_
 from treemip.solvers.side_constraints.lp.duals import Dual
 from treemip.solvers.side_constraints.plugins import Relaxator
 from treemip.solvers.side_constraints.problem import SideProblem
+from treemip.solvers.side_constraints.solutions import Solutions
 from treemip.solvers.steiner.calls import by_engine, by_first_stage
 
 
@@ -33,14 +34,16 @@ class Engine(Relaxator):
         self, multipliers: FloatArray, solve: HubSolver = by_first_stage, share: float = 0.25
     ) -> float:
         """Offer the tree that is cheapest under the multipliers, and return their bound."""
-        problem, state = self.problem, self.state
+        problem, state, best = self.problem, self.state, self.state.solutions.best
         dual = Dual.by_side_rows(problem, self._graph, multipliers)
         costs = dual.arc_costs(problem.domain)
         costs[(dual.net[problem.arcs] == 0) & np.isfinite(costs)] = 0
         rest, run = dual.apart_from_tree(problem.domain), self.run.silent()
-        if not len(problem.rows) and math.isfinite(rest):  # then the engine's progress is ours
-            run = self.run.reporting(lambda value: value + rest)
-            run = run if problem.accepts_any_tree else run.bounds_only()
+        is_long = solve is by_engine or not len(problem.rows)
+        if self.run.listener and is_long and math.isfinite(rest):
+            # Its trees are only reported, so that watching does not change the search.
+            offer = Solutions(problem, state.solutions.best.value, self.run).offer
+            run = self.run.relaxed(offer).reporting(lambda v: min(v + rest, best.value))
         bound, arcs = cheapest_tree(problem, costs, solve, run.share(share), self._forced_edges[0])
         state.spend(engine_work(problem))
         state.raise_bound(bound := bound if math.isinf(bound) else bound + rest)

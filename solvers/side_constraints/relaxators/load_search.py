@@ -11,6 +11,7 @@ from treemip.models.core.costs import RELATIVE_TOLERANCE
 from treemip.models.core.errors import Stopped
 from treemip.models.core.types import Cost, IntArray
 from treemip.solvers.side_constraints.plugins import Relaxator
+from treemip.solvers.side_constraints.state import State
 from treemip.solvers.side_constraints.structures.loads import Loads
 
 _MOST_CANCELLED = 20  # times the value; beyond it, the tolerance of the load search would matter
@@ -21,6 +22,10 @@ class LoadSearch(Relaxator):
 
     needs = (Loads,)
 
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._first = state.guide  # before the engine's tree takes its place
+
     def bounds(self) -> Generator[float, None, None]:
         from treemip.solvers.capacitated.primal import Primal
         from treemip.solvers.capacitated.search import solve_loads
@@ -28,8 +33,8 @@ class LoadSearch(Relaxator):
         state, self._loads = self.state, Loads.of(self.problem)
         self._value, self._bound, self._reports = -math.inf, -math.inf, 0
         self._own_time = self.run.share(self.parameters.load_share)
-        run = replace(self.run.silent(), listener=self._follow, solution_listener=self._take)
-        best = state.solutions.best_arcs
+        run = replace(self.run.relaxed(self._take), listener=self._follow)
+        best = self._first if state.solutions.best_arcs is None else state.solutions.best_arcs
         start = None if best is None else np.flatnonzero(np.isin(self._loads.arcs, best))
         with suppress(Stopped):
             if state.prove:

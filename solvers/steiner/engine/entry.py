@@ -59,21 +59,22 @@ def apply(strategy: Strategy, problem: SteinerTree, run: Run, cutoff: int | None
         instance.use_threads(min(run.threads, usable_cores()))
     if cutoff is not None and isinstance(scaling.unit, int):
         instance.cut_off(min(-(-cutoff // scaling.unit) * scaling.grain, _steiner.INFINITY))
-    reported = (_steiner.INFINITY, 0)
+    reported, root, tree = (_steiner.INFINITY, 0), problem.required_ids[0], Tree([])
 
     def bound() -> Cost:
         return scaling.bound(min(instance.lower, instance.upper))
 
     def report() -> None:
-        nonlocal reported
+        nonlocal reported, tree
         if run.listener and instance.has_tree and reported != (instance.upper, instance.lower):
+            tree = Tree(instance.best_edges(), root) if instance.upper < reported[0] else tree
             reported = (instance.upper, instance.lower)
-            run.report(total(problem.network.costs[instance.best_edges()]), bound())
+            run.report(total(problem.network.costs[tree.edges]), bound(), lambda: tree)
 
     strategy(instance, run, report)
     if not instance.has_tree:
         return Outcome(bound=bound())
-    tree = Tree(instance.best_edges(), problem.required_ids[0])
+    tree = Tree(instance.best_edges(), root)
     # With fractional costs the bound speaks for itself, as it allows for their rounding.
     return Outcome(tree, bound(), proven=instance.solved and not scaling.tolerance)
 
@@ -85,8 +86,12 @@ def _prepare(problem: SteinerTree, run: Run) -> tuple[Instance, Scaling]:
         instance = _native_instance(network, problem.required_ids, scaling, run)
         trimmed = _without_outliers(network, instance) if scaling.tolerance else None
         if trimmed is None:
-            return instance, scaling
+            break
         network = trimmed
+    start = run.warm_start
+    if start is not None and np.all(network.tails[start.edges] != network.heads[start.edges]):
+        instance.start_from(start.edges)
+    return instance, scaling
 
 
 def _without_outliers(network: Network, instance: Instance) -> Network | None:

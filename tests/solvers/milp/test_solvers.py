@@ -68,12 +68,8 @@ def test_a_time_limit_gives_an_honest_status(solver):
 
 
 @every_solver
-def test_a_warm_start_is_used_or_refused(solver):
+def test_a_warm_start_is_used(solver):
     start = [(0, 4), (0, 5), (0, 6), (4, 1), (5, 2), (6, 3)]
-    if solver == "pulp-highs":
-        with pytest.raises(tm.InputError, match="warm_start"):
-            tm.solve(with_gap(), "A", solver, warm_start=start)
-        return
     assert tm.solve(with_gap(), "A", solver, warm_start=start).cost == 7
     stopped = tm.solve(with_gap(), "A", solver, time_limit=0, warm_start=start)
     assert (stopped.status, stopped.cost) == ("feasible", 9)
@@ -86,9 +82,10 @@ def test_highs_takes_the_start_as_its_incumbent():
     assert re.search(r"0\.00% +0 +10 +100\.00%", log.getvalue())  # the best tree, before any LP
 
 
-def test_an_invalid_warm_start_is_bad_input():
-    with pytest.raises(tm.InputError, match="misses the terminal 2"):
-        tm.solve(with_gap(), "A", warm_start=[(0, 4), (4, 1)])
+def test_an_invalid_warm_start_is_repaired():
+    result = tm.solve(with_gap(), "A", warm_start=[(0, 4), (4, 1)])
+    assert (result.cost, result.warm_start) == (7, "repaired")
+    assert "misses the terminal 2" in result.message
 
 
 @every_solver

@@ -7,6 +7,7 @@ namespace treemip::steiner {
 namespace {
 
 constexpr int kEliteCount = 8;
+constexpr std::int64_t kBeforeAnyView = -2;
 
 // A tree within the chosen edges that holds the terminals and has no other leaves.
 std::vector<int> tree_within(const Input& input, const std::vector<int>& chosen) {
@@ -82,6 +83,24 @@ void Instance::keep_if_best(const std::vector<int>& edges, Cost cost) {
   has_tree_ = true;
   best_origins_ = graph.fixed_origins();
   for (const int id : edges) best_origins_.push_back(graph.edge(id).origin);
+}
+
+void Instance::start_from(std::vector<int> edges) {
+  edges = tree_within(*input_, edges);
+  Elite elite{0, {}, kBeforeAnyView, {}};
+  Flags inside(input_->node_count, 0);
+  for (const int id : edges) {
+    const InputEdge& edge = input_->edges[id];
+    elite.cost += edge.cost;
+    inside[edge.tail] = inside[edge.head] = 1;
+  }
+  if (elite.cost >= upper_) return;
+  for (int node = 0; node < input_->node_count; ++node)
+    if (inside[node]) elite.labels.push_back(node);
+  upper_ = elite.cost;
+  has_tree_ = true;
+  best_origins_ = std::move(edges);
+  elites.insert(elites.begin(), std::move(elite));
 }
 
 void Instance::offer(const Tree& tree) {

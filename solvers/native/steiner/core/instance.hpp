@@ -56,6 +56,8 @@ class Instance {
   void cut_off(Cost cost) { upper_ = std::min(upper_, cost); }
   // Takes a bound on the trees of the reduced graph that are within the budget.
   void raise_lower(Cost bound);
+  // Takes a tree of the input that holds the terminals, before anything is reduced.
+  void start_from(std::vector<int> edges);
   // Takes a tree of the present view.
   void offer(const Tree& tree);
   // Takes the trees and bounds of a copy, and loses the edges that it has lost to a bound. Neither

@@ -64,6 +64,11 @@ void bind_prizes(nb::module_& module) {
       .def_prop_ro("stopped", [](Self& self) { return self.context().spend(0); })
       .def("best_edges", &Self::best_edges, WithoutGil())
       .def("lower_ceiling", &Self::lower_ceiling)
+      .def("start_from",
+           [](Self& self, int node, const Integers& edges) {
+             require(node >= 0 && node < self.input().node_count, "the node is out of range");
+             self.start_from(node, checked_ids(edges, count_of(self.input().edges), "an edge"));
+           })
       .def("accept", &Self::accept, WithoutGil())
       .def("remainder", &remainder)
       .def(

@@ -79,6 +79,24 @@ void PrizeInstance::offer_alone(int node) {
   best_origins_.assign(1, inner_origins_[best_node_]);
 }
 
+void PrizeInstance::start_from(int node, std::vector<int> edges) {
+  Flags inside(input_->node_count, 0);
+  inside[node] = 1;
+  Cost profit = 0;
+  for (const int id : edges) {
+    const InputEdge& edge = input_->edges[id];
+    profit -= edge.cost;
+    inside[edge.tail] = inside[edge.head] = 1;
+  }
+  for (int label = 0; label < input_->node_count; ++label)
+    if (inside[label]) profit += weights_[label];
+  if (profit <= best_profit_) return;
+  best_profit_ = profit;
+  best_node_ = node;
+  best_origins_ = std::move(edges);
+  favoured_ = std::move(inside);
+}
+
 void PrizeInstance::offer(const PrizeTree& tree) {
   if (tree.top == kNone || tree.profit < best_profit_) return;
   best_profit_ = tree.profit;

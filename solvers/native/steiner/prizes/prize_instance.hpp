@@ -41,6 +41,7 @@ class PrizeInstance {
   std::shared_ptr<const PrizeView> view();
 
   Context& context() { return *context_; }
+  const Input& input() const { return *input_; }
   const std::vector<Cost>& weight_by_label() const { return weights_; }
   Cost weight(int node) const { return weights_[graph.label(node)]; }
   // Whether the node was in the best tree of the reduced graph that has been seen.
@@ -59,6 +60,8 @@ class PrizeInstance {
   // Adds the edge that stands for the passage through a node.
   void add_passage(int node, const Link& left, const Link& right);
 
+  // Takes a tree of the input, as a node and its edges, before anything is reduced.
+  void start_from(int node, std::vector<int> edges);
   // Takes a tree of the present view.
   void offer(const PrizeTree& tree);
   // Takes the best tree of a copy, if that is better.

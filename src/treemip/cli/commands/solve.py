@@ -36,6 +36,9 @@ def command(
     ] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the tree: .png, .svg or .pdf.")] = None,
     warm_start: Annotated[Path | None, typer.Option(help="A saved result to start from.")] = None,
+    gap: Annotated[
+        float | None, typer.Option(help="Stop once the gap is this small, such as 0.01.")
+    ] = None,
     certify: Annotated[
         bool, typer.Option("--certify", help="Also find a proof that `verify` can check.")
     ] = False,
@@ -78,6 +81,7 @@ def command(
             log=log,
             callback=show,
             certify=certify,
+            gap=gap,
             **own,
         )
     try:  # a closed pipe must not lose the file, nor a full disk the printed tree

@@ -1,0 +1,1 @@
+"""Making a warm start fit a problem that has changed."""

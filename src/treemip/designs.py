@@ -1,0 +1,144 @@
+"""A tree from elsewhere, matched to a problem that it may not fit."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from treemip.models.core.costs import same_cost
+from treemip.models.core.errors import InputError, VerificationError
+from treemip.models.core.graph_problem import GraphProblem
+from treemip.models.core.network import Network
+from treemip.models.core.problem import Problem
+from treemip.models.core.result import Result
+from treemip.models.core.tree import Tree
+from treemip.models.core.types import Label
+from treemip.verifying import listed_parts
+
+END_COLUMNS = [("parent", "child"), ("source", "target"), ("from", "to"), ("u", "v")]
+_SAME_LENGTH = 1e-4  # relatively; the pieces of a street on the globe do not quite add up
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """What the problem has of a tree's parts.
+
+    Attributes:
+        solution: Those parts in the problem's own form, not yet checked. None if they have none.
+        faults: Why some parts are left out.
+        listed: The edges as they were given, if the problem is on points.
+    """
+
+    solution: Any
+    faults: list[str] = field(default_factory=list)
+    listed: Sequence[Sequence[Any]] = ()
+
+
+def matched(problem: Problem[Any], tree: Any, role: str) -> Design:
+    """The costs that come with the edges only tell parallel ones apart."""
+    if isinstance(tree, Result) and tree.solution is None:
+        return Design(None, [f"the result has no tree; its status is {tree.status.value!r}"])
+    if isinstance(tree, Result) and _has_same_ids(tree.problem, problem):
+        return Design(tree.solution if tree.problem is problem else _without_root(tree.solution))
+    if isinstance(tree, Result) and tree.problem is problem:
+        return Design(tree.solution)
+    try:
+        edges, nodes = listed_parts(problem, _rows(tree) if hasattr(tree, "columns") else tree)
+    except VerificationError as error:
+        raise InputError(f"{role} is not a tree: {error}") from None
+    if isinstance(problem, GraphProblem):
+        ids = [_edge_id(problem, *edge) for edge in edges]
+        missing = [edge for edge, found in zip(edges, ids, strict=True) if found is None]
+        if missing and isinstance(tree, Result) and isinstance(tree.problem, GraphProblem):
+            pieces, missing = _cut_edges(tree.problem.network, problem.network, missing)
+            ids += pieces
+        faults = [f"the graph has no edge {(*edge[:2], *edge[3:])!r}" for edge in missing]
+        known = np.array([found for found in ids if found is not None], dtype=np.int64)
+        return Design(Tree(known) if len(known) else _lone_node(problem, nodes), faults)
+    try:
+        return Design(problem.parse([edge[:2] for edge in edges], nodes), listed=edges)
+    except VerificationError as error:
+        return Design(None, [str(error)], edges)
+
+
+def _has_same_ids(old: Problem[Any], new: Problem[Any]) -> bool:
+    if not (isinstance(old, GraphProblem) and isinstance(new, GraphProblem)):
+        return False
+    one, other = old.network, new.network
+    return one is other or (
+        one.directed == other.directed
+        and np.array_equal(one.tails, other.tails)
+        and np.array_equal(one.heads, other.heads)
+        and list(one.labels) == list(other.labels)
+    )
+
+
+def _without_root(tree: Tree) -> Tree:
+    """Of several roots, the one that it names may have no edge, and be no root of this problem."""
+    return Tree(tree.edges) if len(tree.edges) else tree
+
+
+def _lone_node(problem: GraphProblem, nodes: Sequence[Label]) -> Tree:
+    for label in [*nodes, *problem.lone_node()]:
+        with suppress(InputError):
+            return Tree([], problem.network.node_id(label))
+    return Tree([])
+
+
+def _edge_id(
+    problem: GraphProblem, tail: Label, head: Label, cost: Any = None, key: Label = None
+) -> int | None:
+    network: Network = problem.network
+    try:
+        found = network.edges_between(network.node_id(tail), network.node_id(head))
+    except InputError:
+        return None
+    if key is not None and network.keys is not None:
+        found = [edge for edge in found if network.keys[edge] == key]
+    if len(found) > 1 and isinstance(cost, Real):
+        found = [e for e in found if same_cost(network.costs[e].item(), float(cost))] or found
+    return (max if problem.maximize else min)(found, key=network.costs.__getitem__, default=None)
+
+
+def _cut_edges(
+    old: Network, new: Network, edges: list[Sequence[Any]]
+) -> tuple[list[int], list[Sequence[Any]]]:
+    """The pieces of those that new nodes have cut, as a customer cuts a street; and the others."""
+    known, leaving = set(old.labels), defaultdict(list)
+    is_new = np.array([label not in known for label in new.labels], dtype=bool)
+    tails, heads, ids = new.arcs()
+    for arc in np.flatnonzero(is_new[tails] | is_new[heads]).tolist():
+        leaving[new.labels[tails[arc]]].append((new.labels[heads[arc]], int(ids[arc])))
+    pieces, others = [], []
+    for edge in edges:
+        paths: dict[Label, list[int]] = {edge[0]: []}
+        found = []
+        for node in (queue := [edge[0]]):
+            for head, piece in leaving[node]:
+                if head == edge[1]:
+                    found.append([*paths[node], piece])
+                elif head not in known and head not in paths:
+                    paths[head] = [*paths[node], piece]
+                    queue.append(head)
+        found = [path for path in found if same_cost(new.costs[path].sum(), edge[2], _SAME_LENGTH)]
+        pieces += found[0] if found else []
+        others += [] if found else [edge]
+    return pieces, others
+
+
+def _rows(frame: Any) -> Iterable[Sequence[Any]]:
+    """The edges of a data frame, whose ends are named as usual or come first."""
+    names = list(frame.columns)
+    ends = next((pair for pair in END_COLUMNS if set(pair) <= set(names)), names[:2])
+    if len(ends) < 2:
+        raise VerificationError("a table of edges needs two columns, such as parent and child")
+    columns = [list(frame[name]) for name in ends]
+    if "key" in names:
+        columns += [[None] * len(columns[0]), list(frame["key"])]
+    elif "cost" in names:
+        columns.append(list(frame["cost"]))
+    return list(zip(*columns, strict=True))
