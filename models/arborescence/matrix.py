@@ -1,31 +1,31 @@
 """A digraph from a matrix of costs."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from treemip.models.core.errors import InputError
+from treemip.models.core.inputs.containers import is_frame
+from treemip.models.core.inputs.graphs import doubt_triangle, stored_entries, with_matrix_account
+from treemip.models.core.inputs.missing import Marks, doubt_costs, doubt_zeros
+from treemip.models.core.inputs.reading import Reading
 from treemip.models.core.network import Network
-from treemip.models.core.types import Label
 
 
-def network_of_matrix(
-    matrix: Any, labels: Sequence[Label] | None = None, *, no_arc_below: bool = False
-) -> Network:
+def network_of_matrix(matrix: Any, reading: Reading, *, no_arc_below: bool = False) -> Network:
     """Entry [i][j] is the cost of the arc from i to j. The diagonal is ignored.
 
     None, inf and masked entries mean no arc, and so does -inf with `no_arc_below`. In a scipy
     sparse matrix only stored entries are arcs. A pandas DataFrame keeps its labels.
     """
-    if hasattr(matrix, "columns") and hasattr(matrix, "to_numpy"):
+    labels = None
+    if is_frame(matrix):
         matrix, labels = _frame_entries(matrix), list(matrix.index)
     if hasattr(matrix, "tocoo"):
         size = _square_size(matrix.shape)
-        stored = matrix.tocoo(copy=True)
-        stored.sum_duplicates()
-        tails, heads, costs = stored.row, stored.col, stored.data
+        tails, heads, costs = stored_entries(matrix)
         is_arc = tails != heads
     else:
         entries = matrix if isinstance(matrix, np.ndarray) else _list_entries(matrix)
@@ -37,9 +37,16 @@ def network_of_matrix(
         for no_arc in (None, math.inf, -math.inf) if no_arc_below else (None, math.inf):
             if no_arc is not None or costs.dtype.kind == "O":
                 is_arc &= costs != no_arc
-    return Network.from_arrays(
+    if marks := Marks(reading):
+        is_arc &= ~marks.among(costs)
+    network = Network.from_arrays(
         tails[is_arc], heads[is_arc], costs[is_arc], directed=True, node_count=size, labels=labels
     )
+    if network.edge_count == size * (size - 1) and not hasattr(matrix, "tocoo"):
+        doubt_zeros(network.costs, reading, "inf")
+        doubt_costs(network.costs, reading)
+    doubt_triangle(network.tails, network.heads, reading)
+    return with_matrix_account(network, reading)
 
 
 def _square_size(shape: tuple[int, ...]) -> int:

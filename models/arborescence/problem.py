@@ -18,6 +18,7 @@ from treemip.models.core.distances.verify import check_distances
 from treemip.models.core.errors import InputError, VerificationError
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.inputs.frames import lists_edges
+from treemip.models.core.inputs.reading import Reading
 from treemip.models.core.network import Network
 from treemip.models.core.sampling import Sampling
 from treemip.models.core.transformation import Transformation
@@ -84,7 +85,9 @@ class SpanningArborescence(GraphProblem):
         if isinstance(graph, Network) or hasattr(graph, "is_directed") or lists_edges(graph):
             self.network = as_network(graph, weight)
         else:
-            self.network = network_of_matrix(graph, no_arc_below=bool(maximize))
+            self.network = network_of_matrix(
+                graph, Reading("the matrix"), no_arc_below=bool(maximize)
+            )
         if reachable_only and root is None:
             raise InputError("reachable_only spans the nodes that the root reaches; give a root")
         self.root_id = None if root is None else self.network.node_id(root, "root")

@@ -9,7 +9,11 @@ import numpy as np
 from treemip.models.core.errors import InputError
 from treemip.models.core.inputs.containers import is_frame
 from treemip.models.core.inputs.frames import network_of_frame
-from treemip.models.core.inputs.graphs import costs_in, network_of_igraph, network_of_sparse
+from treemip.models.core.inputs.graphs import (
+    network_of_attributes,
+    network_of_igraph,
+    network_of_sparse,
+)
 from treemip.models.core.labels import decode_label, encode_label, plain
 from treemip.models.core.limits import collection_paused
 from treemip.models.core.network import Network
@@ -45,18 +49,17 @@ def _network_of_networkx(graph: Any, weight: str | None) -> Network:
     multi = graph.is_multigraph()
     edges: list[Any] = list(graph.edges(keys=True, data=True) if multi else graph.edges(data=True))
     data = tuple(dict(edge[-1]) for edge in edges)
-    network = Network.from_arrays(
+    network = network_of_attributes(
         [ids[edge[0]] for edge in edges],
         [ids[edge[1]] for edge in edges],
-        costs_in(data, weight),
+        data,
+        weight,
         directed=graph.is_directed(),
         labels=tuple(ids),
     )
     return replace(
         network,
-        weight="weight" if weight is None else weight,
         given_keys=tuple(edge[2] for edge in edges) if multi else None,
-        edge_data=data,
         node_data=tuple(dict(attributes) for _, attributes in graph.nodes(data=True)),
         graph_data=dict(graph.graph),
     )

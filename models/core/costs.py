@@ -11,7 +11,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from treemip.models.core.errors import InputError
-from treemip.models.core.types import Cost, CostArray
+from treemip.models.core.types import BoolArray, Cost, CostArray
 
 Exact: TypeAlias = int | Fraction  # whole numbers stay integers, which are many times as fast
 RELATIVE_TOLERANCE = 1e-10  # fractional costs this close count as equal
@@ -85,6 +85,14 @@ def numbers_in_text(values: list[Any]) -> list[Any]:
 def _as_number(text: str) -> Any:
     found = _NUMBER.fullmatch(text) if len(text) < 400 else None
     return text if found is None else int(text) if found["whole"] else float(text)
+
+
+def equal_but_for_rounding(first: CostArray, second: CostArray) -> BoolArray:
+    """Integers must be equal. Floats may differ by single precision, or in the third decimal."""
+    if first.dtype.kind != "f":
+        return np.asarray(first == second)
+    size = np.maximum(np.abs(first), np.abs(second))
+    return np.asarray(np.abs(first - second) <= np.clip(1.001e-3, 1e-6 * size, 1e-3 * size))
 
 
 def total(costs: CostArray) -> Cost:

@@ -76,6 +76,7 @@ class PointProblem(Problem[PointTree]):
     coordinates: CostArray  # one row per given point, repeats included
     point_names: Sequence[Label] | None = None  # from a file, for saved trees; they are not stored
     latitude_first = False  # likewise; a map needs the longitude first
+    crs: str | None = None  # likewise; the coordinates' reference system
 
     @property
     def points(self) -> list[Point]:

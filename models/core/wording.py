@@ -21,6 +21,11 @@ def printable(value: object) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
 
 
+def quoted(text: str) -> str:
+    """A piece of a user's text, short and harmless enough for a message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
 def html_card(title: str, facts: Mapping[str, object]) -> str:
     """A table of names and values for a notebook, in which all text stays text."""
 

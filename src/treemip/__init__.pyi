@@ -15,6 +15,9 @@ from .instances.random_steiner import random_steiner as random_steiner
 from .io import read as read, read_all as read_all, write as write
 from .io.trees.saving import write_tree as write_tree
 from .lab.gaps.search import find_gap as find_gap
+from .lab.polyhedra.all_costs import dominates as dominates, worst_gap as worst_gap
+from .lab.polyhedra.inequality import Inequality as Inequality
+from .lab.polyhedra.polytope import polytope as polytope
 from .lab.relaxation.relax import relax as relax
 from .lab.studies.comparison import compare as compare, load_study as load_study
 from .modelling import (

@@ -21,8 +21,8 @@ def as_path(path: object) -> Path:
 
 
 def split_sheet(path: PathLike) -> tuple[Path, str | None]:
-    """The file and the sheet in `book.xlsx#Lines`."""
-    named = re.fullmatch(r"(?is)(.+?\.xls[xm])#(.+)", str(path))
+    """The file and the sheet in `book.xlsx#Lines`, or the layer in `town.gpkg#roads`."""
+    named = re.fullmatch(r"(?is)(.+?\.(?:xls[xm]|gpkg|zip))#(.+)", str(path))
     return (Path(named[1]), named[2]) if named and not os.path.exists(path) else (Path(path), None)
 
 

@@ -78,7 +78,7 @@ def test_a_guess_is_told(read, caplog, text, options, expected, note):
     [
         (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0", "0 is read as a cost"),
         (",a,b\na,,\nb,4,", "--undirected"),
-        ("east,north,demand\n1.5,2,9\n3,4,9", "'demand'; to settle it, set columns="),
+        ("east,up,demand\n1.5,2,9\n3,4,9", "'demand'; to settle it, set columns="),
         (
             '{"nodes": [{"id": 1}], "edges": [{"source": 1, "target": 1, "weight": 1, "cost": 2}]}',
             "not from 'cost'",
@@ -166,19 +166,3 @@ def test_options_with_no_file_to_read_are_refused(cli, data, tmp_path):
     assert (status, "--terminals" in errors) == (2, True)
     status, _, errors = cli("solve", data / "cables.csv", "--directed", "--undirected")
     assert (status, "not both" in errors) == (2, True)
-
-
-def test_a_terminal_is_told_what_was_read(cli, saved, monkeypatch):
-    arguments = (
-        "solve",
-        saved("no,bus0,bus1,cost\n1,a,b,2", "grid.csv"),
-        "--terminals",
-        "a,b",
-        "--log",
-    )
-    assert cli(*arguments[:-1])[2] == ""
-    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
-    assert cli(*arguments, "--weight", "cost")[2].splitlines()[0] == (
-        "read grid.csv: ends 'bus0' and 'bus1', costs 'cost'; undirected; "
-        "2 nodes, 1 edge, 2 terminals"
-    )

@@ -95,7 +95,7 @@ def test_a_frames_column_may_state_directions():
 def test_a_frames_guesses_are_told():
     with pytest.warns(UserWarning, match="'score' is minimised.*weight="):
         tm.SteinerTree(pd.DataFrame(ABC, columns=["u", "v", "score"]), [])
-    with pytest.warns(UserWarning, match="the ends are taken from 'p' and 'q'"):
+    with pytest.warns(UserWarning, match="ends are taken from 'p' and 'q'"):
         frame = pd.DataFrame({"id": [7, 8], "p": ["a", "b"], "q": ["b", "c"], "cost": [2, 3]})
         assert edges(tm.SteinerTree(frame, [])) == ABC
 
@@ -104,7 +104,7 @@ def test_a_frames_guesses_are_told():
     ("frame", "message"),
     [
         (nx.to_pandas_adjacency(PATH), "like a matrix"),
-        (pd.DataFrame({"u": [1, 2], "v": [2, None]}), "row 1 .* lacks an end"),
+        (pd.DataFrame({"u": [1, 2], "v": [2, None]}), "row 1 .* an end of the edge is missing"),
         (pd.DataFrame({"u": [1], "v": [2], "cost": [None]}), r"edge \(1, 2\) has no cost"),
         (pd.DataFrame({"u": [1], "v": [2], "cost": 1, "length": 2}), "'cost' or 'length'"),
         (pd.DataFrame({"u": [1, 2]}), "two columns"),
@@ -120,8 +120,8 @@ def test_frames_of_points():
     assert tm.solve(tm.RectilinearSteinerTree(frame)).cost == 6
     renamed = frame.set_axis(["name", "east", "north"], axis=1)
     assert tm.RectilinearSteinerTree(renamed).points == [(0, 0), (4, 0), (2, 2)]
-    with pytest.warns(UserWarning, match="'demand' is no coordinate"):
-        assert tm.RectilinearSteinerTree(frame.assign(demand=5)).dimension == 2
+    with pytest.warns(UserWarning, match="'layer' is taken for no coordinate"):
+        assert tm.RectilinearSteinerTree(frame.assign(demand=5, layer=1)).dimension == 2
 
 
 def test_frames_of_characters_keep_their_names():

@@ -7,15 +7,43 @@ _END_NAMES = (
     "source/target from/to u/v tail/head src/dst src/dest src/tgt start/end origin/destination "
     "source/destination source/dest source/sink parent/child node1/node2 nodea/nodeb "
     "vertex1/vertex2 fromnode/tonode fromid/toid sourceid/targetid sourcenode/targetnode "
-    "startnode/endnode fromnodeid/tonodeid"
+    "startnode/endnode fromnodeid/tonodeid subject/object fbus/tbus von/nach upstream/downstream"
 )
 # What tells the two ends apart where they share a stem, as in bus0 and bus1.
-_END_MARKS = "0/1 1/2 a/b i/j u/v from/to source/target src/dst start/end origin/destination"
+_END_MARKS = (
+    "0/1 1/2 a/b i/j u/v f/t from/to source/target src/dst start/end begin/end init/term in/out "
+    "up/down us/ds origin/destination von/nach"
+)
 _COST_NAMES = ("weight", "cost", "length", "distance", "dist", "len", "w", "c", "price")
 _COST_UNITS = re.compile(
     "k?m|(kilo)?met(er|re)s?|miles?|mi|ft|feet|(travel)?time|duration|delay|latency|minutes?|mins?"
     "|hours?|seconds?|eur|euros?|usd|fare|toll"
 )
+_COST_WORDS = re.compile(
+    "(weight|cost|length|distance|price)s?|dist|len|leng|lengt|lngth|wt|capex|impedance|time"
+    "|traveltime|duration|delay|latency|fare|toll|kosten|l(ä|ae)nge|longueur|co[uû]t|cost[eo]"
+)
+_LENGTH_UNITS = {
+    "m": "m|met(er|re)s?", "km": "km|kilomet(er|re)s?", "mi": "mi|miles?", "ft": "ft|feet|foot",
+}  # fmt: skip
+_ROW_NAME = re.compile(
+    "(edge|link|line|arc|row|object|node|point|osm|f|g|u|uu)?(id|no|nr|number|index)|key|unnamed0|"
+)
+_AXES = {
+    "x": "x(loc|utm|m|km|ft)?|(point|utm|centroid)x|(utm)?east(ing)?m?|rechtswert",
+    "y": "y(loc|utm|m|km|ft)?|(point|utm|centroid)y|(utm)?north(ing)?m?|hochwert",
+    "z": "z(loc|m|km|ft)?|pointz",
+}
+# For each keyword of a problem, the columns of a table of nodes that fill it.
+NODE_VALUES = {
+    "prizes": ("prize", "prizes", "nodeprize"),
+    "node_costs": ("cost", "costs", "nodecost", "nodecosts"),
+    "node_weights": ("nodeweight", "nodeweights"),
+    "max_degree": ("maxdegree", "maximumdegree", "degreelimit", "maxdeg"),
+    "demands": (),  # only on request, since they change the problem
+    "terminals": ("terminal", "terminals", "isterminal"),
+    "roots": ("root", "roots", "isroot"),
+}
 _SCORE = re.compile(
     "score|confid|similar|probab|correl|strength|capacit|bandwidth|affinit|reliab|likelih"
     "|frequen|support|rating|trust|benefit|profit|speed|count(?!r|y)"
@@ -29,6 +57,15 @@ TAXON_COLUMNS = ("taxon", "taxa", "species", "otu")
 def simplified(name: str) -> str:
     """A column's name without case, spacing, or a unit in brackets."""
     return re.sub(r"[(\[].*|[\W_]", "", name.casefold())
+
+
+def words_of(name: str) -> list[str]:
+    """Such as shape and leng in Shape_Leng, or in shapeLeng."""
+    return re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    return any(list(cells) == list(map(str, range(n, n + len(cells)))) for n in (0, 1))
 
 
 def end_columns(header: Sequence[str]) -> list[int] | None:
@@ -48,10 +85,10 @@ def twin_columns(header: Sequence[str]) -> dict[tuple[int, int], str]:
     for column, name in enumerate(names):
         for first, second in (marks.split("/") for marks in _END_MARKS.split()):
             before, found, after = name.rpartition(first)
-            if len(first) > 1 and name.startswith(first):
+            if (len(first) > 1 or first == "f") and name.startswith(first):
                 before, found, after = name.partition(first)
             other, stem = column_of.get(before + second + after), before + after
-            if found and other is not None and not measures(stem) and stem not in ("x", "y"):
+            if found and other is not None and not measures(stem) and not axis_of(stem):
                 twins[column, other] = stem
     return twins
 
@@ -76,35 +113,83 @@ def names_unit(name: str) -> bool:
     return bool(_COST_UNITS.fullmatch(simplified(name)))
 
 
+def resembles_cost(name: str) -> bool:
+    """Whether any word of the name speaks of costs, as in mm_len or travel_time."""
+    plain = simplified(name)
+    worded = any(map(_COST_WORDS.fullmatch, words_of(name))) or plain.endswith(("length", "cost"))
+    return len(plain) > 1 and (worded or names_cost(name) or names_unit(name))
+
+
+def names_score(name: str) -> bool:
+    return bool(_SCORE.search(simplified(name)))
+
+
 def measures(name: str) -> bool:
     """Whether a column with this name holds amounts, and so no nodes."""
+    return resembles_cost(name) or names_score(name)
+
+
+def names_reverse(name: str, cost: str) -> bool:
+    """Whether it is to the costs' name as reverse_cost is to cost."""
+    way_back, own = "(reversed?|rev|r|back(ward)?|bwd|return)", re.escape(simplified(cost))
+    marked = re.sub("forward|fwd", way_back, own)
+    pattern = marked if marked != own else f"{way_back}{own}|{own}{way_back}"
+    return bool(own and re.fullmatch(pattern, simplified(name)))
+
+
+def names_row(name: str) -> bool:
+    """Whether the column numbers or identifies the rows."""
+    return bool(_ROW_NAME.fullmatch(simplified(name))) or words_of(name)[-1:] == ["id"]
+
+
+def names_point(name: str) -> bool:
     plain = simplified(name)
-    return len(plain) > 1 and bool(names_cost(name) or names_unit(name) or _SCORE.search(plain))
+    return plain in (*NAME_COLUMNS, *TAXON_COLUMNS, "unnamed0", "nodeid", "pointid", "nodename")
 
 
-def doubt_about_costs(chosen: str, others: Sequence[str], maximize: bool = False) -> str | None:
-    """What to tell a user who did not choose the column of costs. None if its name settles it."""
-    plain = simplified(chosen)
-    if _SCORE.search(plain):
-        return None if maximize else f"{chosen!r} is minimised as a cost, though more may be better"
-    if rivals := [name for name in others if names_cost(name) and len(name) > 1]:
-        return f"the costs are taken from {chosen!r}, and not from {rivals[0]!r}"
-    if names_cost(chosen) or names_unit(chosen):
-        return None
-    return f"the costs are taken from {chosen!r}"
+def names_node_value(name: str) -> bool:
+    amounts = ("demand", "load", "population")
+    return any(simplified(name) in usual for usual in (*NODE_VALUES.values(), amounts))
+
+
+def names_relation(name: str) -> bool:
+    return simplified(name) in ("relation", "rel", "predicate", "relationship", "relationtype")
+
+
+def names_course(name: str) -> bool:
+    """Whether the column may hold an edge's line."""
+    return bool(re.fullmatch("(the)?geom(etry)?(wkt)?|wkt.*|shape", simplified(name)))
+
+
+def unit_of(name: str) -> str | None:
+    """The unit of length that a name ends in, as in length_km or Length (m)."""
+    last = words_of(name)[-1:] if "per" not in words_of(name) and "/" not in name else []
+    return next(
+        (unit for unit, forms in _LENGTH_UNITS.items() if last and re.fullmatch(forms, last[0])),
+        None,
+    )
+
+
+def axis_of(name: str) -> str | None:
+    """x, y or z, if the name is that of a coordinate in a plane or in space."""
+    plain = re.sub("coord(inate)?|pos(ition)?", "", simplified(name))
+    return next((axis for axis, forms in _AXES.items() if re.fullmatch(forms, plain)), None)
 
 
 def degree_columns(header: Sequence[str]) -> list[int] | None:
     """The columns of the longitude and of the latitude, in that order."""
-    names = [re.sub("^decimal|deg(rees)?$", "", simplified(name)) for name in header]
+    names = [
+        re.sub("^decimal|(deg(rees)?|dd|dms|ddm|wgs84)$", "", simplified(name)) for name in header
+    ]
     found = [next((names.index(n) for n in axis if n in names), -1) for axis in _DEGREE_NAMES]
     return None if -1 in found else found
 
 
 def coordinate_columns(header: Sequence[str]) -> list[int] | None:
     names = [re.sub("coord(inate)?|pos(ition)?", "", simplified(name)) for name in header]
-    if "x" in names and "y" in names:
-        return [names.index(axis) for axis in "xyz" if axis in names]
+    for axes in (names, [*map(axis_of, header)]):
+        if "x" in axes and "y" in axes:
+            return [axes.index(axis) for axis in "xyz" if axis in axes]
     if degrees := degree_columns(header):
         return sorted(degrees)
     numbered = [column for column, name in enumerate(names) if re.fullmatch("x[0-9]+", name)]

@@ -1,6 +1,5 @@
 """Nodes, and values by node, in the containers of pandas and NumPy."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from treemip.models.core.errors import InputError
+from treemip.models.core.inputs.reading import warn
 from treemip.models.core.types import Label
 from treemip.models.core.wording import counted
 
@@ -39,8 +39,7 @@ def listed_nodes(given: Any, labels: Sequence[Label], role: str) -> list[Any]:
     if len(values) == len(labels) > 2 and all(
         isinstance(v, Integral) and v in (0, 1) for v in values
     ):
-        message = f"the {role}s are read as nodes, not as a mask; for a mask, give True and False"
-        warnings.warn(message, stacklevel=5)
+        warn(f"the {role}s are read as nodes, not as a mask; for a mask, give True and False")
     return list(given) if isinstance(given, Mapping) else values
 
 

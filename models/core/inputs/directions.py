@@ -1,5 +1,6 @@
 """A column of an edge list that says which way each row goes."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -26,6 +27,9 @@ _BY_NAME = {
     **dict.fromkeys(("directed", "isdirected", "oneway"), _UNDER_A_NAME | _ONE_WAY),
     **dict.fromkeys(("undirected", "bidirectional", "twoway"), _TWO_WAY),
 }
+_NAMES_DIRECTION = re.compile(
+    "oneway|twoway|direct(ed|ion)|^(flow|travel)?dir(travel)?$|reversible"
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ def find_directions(
             # A street's one-way sign need not bind what is laid under it.
             stated = known <= _WORDS.keys() or name in ("directed", "isdirected")
             return Directions(index, ways, stated and "" not in words)
-        if known & _WORDS.keys() or (name in _BY_NAME and name not in ("type", "edgetype", "kind")):
+        if known & _WORDS.keys() or (_NAMES_DIRECTION.search(name or "") and any(words)):
             unread = unread or Directions(index, None)
     return unread
 

@@ -11,7 +11,7 @@ from functools import cache
 from itertools import combinations
 from operator import eq
 
-from treemip.models.core.inputs.column_names import measures, simplified, twin_columns
+from treemip.models.core.inputs.column_names import counts_up, measures, names_row, twin_columns
 
 Pair = tuple[int, int]
 _MOST_COLUMNS = 24  # every pair of these may be compared
@@ -20,7 +20,7 @@ _ENOUGH_ROWS = 20  # in fewer, how much two columns share is chance
 _MUCH = 1 / 3  # two columns of numbers that share less of their values may do so by chance
 _FRACTION = re.compile(r"[-+]?[0-9]*[.,][0-9]*[1-9][0-9]*")
 _NUMBER = re.compile(r"[-+]?[0-9.,]+")
-_ROW_NAME = re.compile("(edge|link|line|arc|row|object|f|g)?(id|no|nr|number|index)?|unnamed0")
+_ROW_KINDS = ("edge", "link", "line", "arc", "row", "object")
 
 
 def guess_ends(
@@ -51,9 +51,14 @@ def guess_ends(
     sound = table.may_be_ends(usual) and not any(map(table.is_id, usual)) and table.shared(usual)
     if twins:
         sharing = [pair for pair in twins if table.shared(pair)]
-        plausible = [usual, *sharing] if sound else [*(sharing or twins), usual]
+        plausible = [*(sharing if sound else sharing or twins), usual]
+        plausible = [usual, *sharing] if sound and usual in twins else plausible
     elif sound and (table.shared(usual) >= _MUCH or table.rows < _ENOUGH_ROWS):
-        return usual, True
+        # The first column may still be an id that happens to equal some nodes.
+        after = candidates[1], candidates[2]
+        room = len(candidates) > 3 or not needs_costs
+        fits = table.may_be_ends(after) and table.shared(after) > 0
+        return usual, not (room and fits and table.never_repeats(usual[0]))
     else:
         rivals = table.rivals(usual, candidates[:_MOST_COLUMNS])
         # Bare numbers u v cost are too common to give up for a first column that never repeats.
@@ -64,7 +69,8 @@ def guess_ends(
     best, *others = (pair for pair in held if held[pair] == max(held.values()))
     if best in twins:
         return best, not others or (others == [usual] and not sound and table.shared(best) > 0)
-    return best, best == usual and not others
+    unlike = table.is_numeric(best[0]) != table.is_numeric(best[1]) and not table.shared(best)
+    return best, best == usual and not others and not unlike
 
 
 class _Evidence:
@@ -86,14 +92,18 @@ class _Evidence:
         return all(map(_NUMBER.fullmatch, filter(None, self._column(index)[:_SAMPLE])))
 
     def is_called_id(self, index: int) -> bool:
-        return bool(self._header and _ROW_NAME.fullmatch(simplified(self._header[index])))
+        name = self._header[index] if self._header else None
+        return name is not None and (names_row(name) or name.lower() in _ROW_KINDS)
 
     def is_id(self, index: int) -> bool:
         """Whether no value repeats, in a column that is called an id, counts up, or is long."""
         cells = self._column(index)
         if len(cells) < _ENOUGH_ROWS and not self.is_called_id(index):
-            return any([*cells] == [str(n + at) for n in range(len(cells))] for at in (0, 1))
-        return len(self._values(index)) == len(cells)
+            return counts_up(cells)
+        return self.never_repeats(index)
+
+    def never_repeats(self, index: int) -> bool:
+        return len(self._values(index)) == self.rows
 
     def shared(self, pair: Pair) -> float:
         """The share of the two columns' values that both have."""

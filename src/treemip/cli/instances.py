@@ -26,7 +26,8 @@ _PANELS: dict[str, dict[str, tuple[type, str | None, str]]] = {
         "nodes": (
             Path,
             "FILE",
-            "A table of nodes, with columns such as prize, cost, terminal, root, max_degree, x, y.",
+            "A table of nodes, with columns such as prize, cost, terminal, root, max_degree, x, y; "
+            "or a map of customers.",
         ),
         "drop_unknown": (bool, None, "Leave out names that are not in the graph."),
         "terminals": (str, "A,B,...", "The nodes to connect; or a file of them, or a column."),
@@ -38,6 +39,7 @@ _PANELS: dict[str, dict[str, tuple[type, str | None, str]]] = {
         "node_weights": (str, "A=1,B=-2", "Weights for connected-subgraph, or their attribute."),
         "edge_weights": (str, "NAME", "Weigh its edges too: by this column, or auto to detect it."),
         "station_weight": (float, "W", "A rectilinear station costs W * degree^1.5."),
+        "obstacles": (Path, "FILE", "Rectangles that wires avoid: a table of x0, y0, x1, y1."),
         "maximize": (bool, None, "Find the dearest spanning arborescence."),
         "reachable_only": (bool, None, "Span only the nodes that the root can reach."),
     },
@@ -78,7 +80,14 @@ _PANELS: dict[str, dict[str, tuple[type, str | None, str]]] = {
         "encoding": (str, "NAME", "Such as cp1252. Default: detected."),
         "directed": (bool, None, "Each row of an edge list is an arc."),
         "undirected": (bool, None, "Ignore the directions of a directed file."),
-        "geographic": (bool, None, "Coordinates are degrees; costs are metres on the globe."),
+        "to_root": (bool, None, "The arcs lead to the root, as in a sewer."),
+        "geographic": (bool, None, "Costs are metres on the globe, measured from the coordinates."),
+        "planar": (bool, None, "Measure a map in the plane of its coordinates."),
+        "snap": (float, "GAP", "Join a line's end to another line within this distance."),
+        "layer": (str, "NAME", "The layer of a GeoPackage."),
+        "where": (str, "NAME=VALUE", "Keep only these edges; or NAME!=VALUE, or all."),
+        "missing": (str, "MARK,...", "An end or a cost that means no edge, such as NA; or none."),
+        "match_names": (str, "HOW", "loose ignores case, width and a final period; or exact."),
         "weight": (str, "NAME", "The column or edge attribute that holds the costs."),
         "columns": (str, "A,B,...", "The columns of an edge's ends, or of the coordinates."),
         "node_column": (str, "NAME", "The column of --nodes that names them. Default: detected."),
@@ -86,6 +95,7 @@ _PANELS: dict[str, dict[str, tuple[type, str | None, str]]] = {
         "decimal": (str, "CHAR", "The decimal mark: . or ,"),
     },
 }
+_OPPOSITES = {"directed": "undirected", "geographic": "planar"}  # the flags that give False
 
 
 def reads_instances(command: Callable[..., Outcome]) -> Callable[..., Outcome]:
@@ -111,10 +121,11 @@ def reads_instances(command: Callable[..., Outcome]) -> Callable[..., Outcome]:
             for name, value in given.items()
             if value is not None and value is not False
         }
-        if reading.pop("undirected", False):
-            if "directed" in reading:
-                raise InputError("give --directed or --undirected, not both")
-            reading["directed"] = False
+        for option, opposite in _OPPOSITES.items():
+            if reading.pop(opposite, False):
+                if option in reading:
+                    raise InputError(f"give --{option} or --{opposite}, not both")
+                reading[option] = False
         return command(*positional, **named, reading=reading)
 
     parameters = [*own, *shared]
@@ -126,13 +137,16 @@ def reads_instances(command: Callable[..., Outcome]) -> Callable[..., Outcome]:
 def refuse_reading(reading: dict[str, Any], reason: str, but: Collection[str] = ()) -> None:
     """For a command that has been given no file to read."""
     for name in (name for name in reading if name not in but):
-        flag = "undirected" if reading[name] is False else name.replace("_", "-")
+        flag = _OPPOSITES[name] if reading[name] is False else name.replace("_", "-")
         raise InputError(f"--{flag} says how to read an instance file; {reason}")
 
 
 def files_in(reading: dict[str, Any]) -> list[Path]:
     """The further inputs that the options name, which no output may replace."""
-    named = (reading.get(name) for name in ("nodes", "terminals", "roots", "sizes", "demands"))
+    named = (
+        reading.get(name)
+        for name in ("nodes", "terminals", "roots", "sizes", "demands", "obstacles")
+    )
     return [Path(each) for each in named if isinstance(each, str | Path)]
 
 
@@ -196,6 +210,7 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "terminals": _nodes,
     "roots": _nodes,
     "columns": _items,
+    "missing": lambda text: _items(text) or [""],
     "groups": lambda text: [_items(group) for group in text.split(";") if group.strip()],
     "prizes": _node_values,
     "node_costs": _node_values,

@@ -1,26 +1,27 @@
 """From what a file holds, and the caller's options, to a problem."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from inspect import Parameter
 from typing import Any
 
 import numpy as np
 
-from treemip.io.description import described
-from treemip.io.distances import complete_network
+from treemip.io.description import account_of
 from treemip.io.instance import Instance
 from treemip.io.loads import load_keywords
+from treemip.io.maps.features import Layer
 from treemip.io.maps.globe import on_the_globe
 from treemip.io.named_nodes import NamedNodes
+from treemip.io.networks import as_graph, new_points, nodes_of
+from treemip.io.node_attributes import attribute_names, keywords_from_attributes, usual_attributes
+from treemip.io.obstacles import rectangles
 from treemip.io.options import Options, keywords_of, spelled
 from treemip.io.tables.node_table import NodeTable, side_file
 from treemip.io.text.labels import LabelMatcher
 from treemip.io.text.source import Source
-from treemip.io.undirected import undirected
+from treemip.io.undirected import reversed_arcs, undirected
 from treemip.models.core.errors import InputError
-from treemip.models.core.network import Network
 from treemip.models.core.problem import Problem
 from treemip.models.core.types import CostArray
 from treemip.models.registry import problem_class
@@ -30,79 +31,113 @@ _STARTS = ("root", "roots")
 _REPLACEABLE = ("terminals", *_STARTS, "prizes", "node_weights", "diameter")
 
 
-def assemble(source: Source, instance: Instance, name: str) -> tuple[Problem[Any], str]:
-    """The problem, and in one line what it was made of."""
+def assemble(source: Source, instance: Instance, name: str) -> Problem[Any]:
     options = source.options
+    buildings = new_points(source, instance, "nodes")
     table = _node_table(instance, options)
-    follows_file = options.take("problem") is None and instance.stated
-    asked = None if follows_file else options.asked(table.columns if table else ())
-    chosen: Any = asked or problem_class(instance.kind)
+    chosen = _chosen_class(instance, options, table, buildings)
     if instance.stored is not None and chosen.kind == instance.kind:
         problem = _stored(instance.stored, instance, options)
-        return problem, described(source, instance, problem, None)
+        vars(problem)["_account"] = account_of(source, instance, problem, None, {})
+        return problem
     from_table = {}
     if table and not chosen.on_points:
         options.take("nodes")
         from_table = table.keywords(keywords_of(chosen), chosen.kind, chosen.spanning)
         if instance.network is not None:
             instance = replace(instance, network=table.attached(instance.network))
-    made_of_points = instance.network is None
-    if instance.latitude_first and instance.points is not None and not chosen.on_points:
-        instance = replace(instance, points=instance.points[:, ::-1], latitude_first=False)
-    instance = on_the_globe(source, instance, chosen)
     if chosen.priced_by in options:
         _require_edge_weights(source, instance)
-    else:
+    elif "geographic" not in options:
         _refuse_negative_costs(source, instance, chosen)
-    with _placed(source):
-        keywords = _keywords(instance, options, chosen, from_table)
-        data: Any = _points(instance, options, chosen) if chosen.on_points else _network(instance)
+    if instance.latitude_first and instance.points is not None and not chosen.on_points:
+        instance = replace(instance, points=instance.points[:, ::-1], latitude_first=False)
+    if chosen.on_points:
+        on_the_globe(source, instance, chosen)
+        problem, keywords = _point_problem(source, instance, chosen, name)
+    else:
+        graph = as_graph(source, instance, chosen, table, buildings)
+        problem, keywords = _graph_problem(source, graph, chosen, from_table, name)
+    vars(problem)["_account"] = account_of(source, instance, problem, table, keywords)
+    return problem
+
+
+def _chosen_class(
+    instance: Instance, options: Options, table: NodeTable | None, buildings: Layer | None
+) -> Any:
+    if options.take("problem") is None and instance.stated:
+        return problem_class(instance.kind)
+    columns: Iterable[str] = table.columns if table else ()
+    if buildings and buildings.is_table:
+        columns = usual_attributes(name for each in buildings.points for name in each.properties)
+    elif instance.from_table and instance.network is not None:
+        columns = usual_attributes(attribute_names(instance.network))
+    return options.asked({*columns} - options.off) or problem_class(instance.kind)
+
+
+def _point_problem(
+    source: Source, instance: Instance, chosen: Any, name: str
+) -> tuple[Problem[Any], dict[str, Any]]:
+    with source.placing():
+        keywords = _keywords(instance, source.options, chosen, {})
+        points = _points(instance, source.options, chosen)
     if "names" in chosen.parameters():
         keywords["names"] = instance.names
-    if not chosen.on_points:
-        if made_of_points and "demands" in keywords:
-            data = replace(data, node_data=instance.point_data() or None)
-        data = table.attached(data) if table and made_of_points else data
-        if options.take("undirected"):
-            data = undirected(data, _attributes_in_use(keywords))
-        nodes = NamedNodes(source, data)
-        for key, value in keywords.items():
-            if not (instance.stated and value is instance.given.get(key)):  # else they are labels
-                keywords[key] = nodes.resolved(key, value)
-        if "demands" in keywords:
-            with _placed(source):
-                keywords = load_keywords(source, instance, data, keywords)
-        free = not chosen.priced and chosen.priced_by not in options
-        if free and str(options.peek("weight")).lower() != "none":
-            source.note(
-                f"the {chosen.kind} problem has free edges, so {spelled('weight')} changes nothing"
-                + (f"; to weigh them, set {spelled(chosen.priced_by)}" if chosen.priced_by else "")
-            )
-    with _placed(source):
-        problem = chosen(data, **keywords, name=name)
-    if chosen.on_points and instance.names:
+    if "obstacles" in keywords:
+        keywords["obstacles"] = rectangles(keywords["obstacles"], source.options)
+    with source.placing():
+        problem = chosen(points, **keywords, name=name)
+    if instance.names:
         vars(problem).setdefault("point_names", instance.names)
     if instance.latitude_first:  # a problem on points keeps the file's order
         vars(problem)["latitude_first"] = True
-    return problem, described(source, instance, problem, table)
+    if instance.crs:
+        vars(problem)["crs"] = instance.crs
+    return problem, {}
 
 
-@contextmanager
-def _placed(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise source.located(error) from None
+def _graph_problem(
+    source: Source, instance: Instance, chosen: Any, from_table: dict[str, Any], name: str
+) -> tuple[Problem[Any], dict[str, Any]]:
+    """With the keywords as they were given."""
+    options, network = source.options, instance.network
+    assert network is not None
+    if not instance.stated and instance.stored is None:
+        taken, fill = {*instance.given, *from_table}, instance.from_table
+        from_table |= keywords_from_attributes(source, network, keywords_of(chosen), taken, fill)
+    with source.placing():
+        given = _keywords(instance, options, chosen, from_table)
+    if options.take("undirected"):
+        network = undirected(network, _attributes_in_use(given), "maximize" in options)
+    elif options.take("to_root"):
+        if not network.directed:
+            raise source.error(None, f"{spelled('to_root')} needs arcs, and the file has edges")
+        options.take("directed")
+        network = reversed_arcs(network)
+    nodes, keywords = NamedNodes(source, network), dict(given)
+    for key, value in given.items():
+        if not (instance.stated and value is instance.given.get(key)):  # else they are labels
+            keywords[key] = nodes.resolved(key, value)
+    with source.placing():
+        if instance.restrict:
+            network, keywords = instance.restrict(network, keywords, chosen)
+        if "demands" in keywords:
+            keywords = load_keywords(source, instance, network, keywords)
+    free = not chosen.priced and chosen.priced_by not in options
+    if free and str(options.peek("weight")).lower() != "none":
+        source.note(
+            f"the {chosen.kind} problem has free edges, so {spelled('weight')} changes nothing"
+            + (f"; to weigh them, set {spelled(chosen.priced_by)}" if chosen.priced_by else "")
+        )
+    with source.placing():
+        return chosen(network, **keywords, name=name), given | {"reactive": options.reactive}
 
 
 def _node_table(instance: Instance, options: Options) -> NodeTable | None:
     if "nodes" not in options:
         return None
-    network = instance.network
-    if network is None:
-        count = 0 if instance.points is None else len(instance.points)
-        network = Network.from_arrays([], [], [], labels=instance.names or range(1, count + 1))
-    return NodeTable(side_file(options.peek("nodes"), options), LabelMatcher(network), options)
+    matcher = LabelMatcher(nodes_of(instance), options)
+    return NodeTable(side_file(options.peek("nodes"), options), matcher, options)
 
 
 def _stored(problem: Any, instance: Instance, options: Options) -> Problem[Any]:
@@ -111,7 +146,7 @@ def _stored(problem: Any, instance: Instance, options: Options) -> Problem[Any]:
         _points(instance, options, type(problem))
     elif options.take("undirected") and instance.network.directed:
         arguments = problem.arguments()
-        network = undirected(instance.network, _attributes_in_use(arguments))
+        network = undirected(instance.network, _attributes_in_use(arguments), problem.maximize)
         problem = problem.kind_class()(network, **arguments, name=problem.name)
     return problem  # type: ignore[no-any-return]
 
@@ -173,12 +208,3 @@ def _points(instance: Instance, options: Options, chosen: type[Problem[Any]]) ->
     if not getattr(chosen, "directed", False):
         options.take("undirected")
     return instance.points
-
-
-def _network(instance: Instance) -> Network:
-    if instance.network is not None:
-        return instance.network
-    if instance.points is None:
-        raise InputError("the file holds neither a graph nor points")
-    labels = instance.names or range(1, len(instance.points) + 1)
-    return complete_network(instance.points, labels, instance.distance)

@@ -1,33 +1,67 @@
-"""What was read from a file, in one line."""
+"""The account of a reading, from what the reader and the table of nodes have found."""
 
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from treemip.io.instance import Instance
+from treemip.io.maps.globe import MEASURED
+from treemip.io.node_attributes import attribute_names, usual_attributes
 from treemip.io.tables.node_table import NodeTable
 from treemip.io.text.source import Source
 from treemip.models.core.graph_problem import GraphProblem
+from treemip.models.core.inputs.account import Account
+from treemip.models.core.inputs.column_names import coordinate_columns
 from treemip.models.core.network import Network
 from treemip.models.core.problem import Problem
+from treemip.models.core.wording import first_few
 
 
-def described(
-    source: Source, instance: Instance, problem: Problem[Any], table: NodeTable | None
-) -> str:
-    """The columns, the direction and the counts."""
-    parts = [instance.columns]
+def account_of(
+    source: Source, instance: Instance, problem: Problem[Any], table: NodeTable | None, named: Any
+) -> Account:
+    """`named` has the problem's keywords, before the names of columns in them were looked up."""
+    account = instance.account or Account(source.path.name)
     if isinstance(problem, GraphProblem):
         network = problem.network
-        if problem.priced and ", costs " not in instance.columns:
-            parts.append(_costs(instance, network))
-        parts.append("directed" if network.directed else "undirected")
-    parts += [problem.summary(), table.in_words() if table else ""]
-    return f"read {source.path.name}: {'; '.join(filter(None, parts))}"
+        account = network.account or account
+        names = [str(name) for name in attribute_names(network)]
+        places = account.places or tuple(names[c] for c in coordinate_columns(names) or ())
+        roles = {**account.roles, **_roles(source, instance, names, named)}
+        roles |= table.roles() if table else {}
+        read = {*places, *_naming(network), *roles.values(), *(("x", "y") if places else ())}
+        unused = [name for name in (*account.unused, *names) if name not in read]
+        unit_costs = network.edge_count and np.all(network.costs == 1)
+        own = MEASURED if instance.network is None else "1 each" if unit_costs else "as stated"
+        account = replace(
+            account,
+            costs=(account.costs or own) if problem.priced else None,
+            places=places,
+            directed=network.directed,
+            roles=roles,
+            unused=tuple(dict.fromkeys(unused)),
+        )
+    return replace(account, warnings=tuple(source.options.notes)).given(named)
 
 
-def _costs(instance: Instance, network: Network) -> str:
-    if instance.network is None:
-        return "costs are distances"
-    if network.edge_count and (network.costs == 1).all():
-        return "each edge costs 1"
-    named = network.edge_data and network.weight in network.edge_data[0]
-    return f"costs {network.weight!r}" if named else ""
+def _roles(source: Source, instance: Instance, names: list[str], named: Any) -> dict[str, str]:
+    """What the problem has taken from the file with no option."""
+    own = {key for key in named if key not in source.options and not instance.stated}
+    roles = {
+        key: first_few(named[key] if key == "roots" else [named[key]])
+        for key in ("root", "roots")
+        if key in own and key in instance.given
+    }
+    for key, name in usual_attributes(names).items():
+        if key in own or (key == "roots" and "root" in own):
+            roles.setdefault(key.replace("_", " ") if key in own else "root", name)
+    return roles | ({"arcs": "reversed"} if "to_root" in source.options else {})
+
+
+def _naming(network: Network) -> list[str]:
+    """The attribute that the nodes go by, if any."""
+    first = (network.node_data or [{}])[0]
+    return [
+        n for n in ("name", "label", "id") if n in first and str(first[n]) == str(network.labels[0])
+    ]

@@ -5,9 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from treemip.io.distances import euclidean
+from treemip.models.core.inputs.account import Account
 from treemip.models.core.network import Network
 from treemip.models.core.problem import Problem
 from treemip.models.core.types import CostArray, Label
+
+Keywords = dict[str, Any]
+Restriction = Callable[[Network, Keywords, type[Problem[Any]]], tuple[Network, Keywords]]
 
 
 @dataclass
@@ -25,5 +29,8 @@ class Instance:
     latitude_first: bool = False
     measured: bool = False  # whether the reader has already measured on the globe
     given: dict[str, Any] = field(default_factory=dict)  # keywords of the problem's constructor
-    columns: str = ""  # in words, what a table's columns were taken for
+    account: Account | None = None  # of the points; a network has its own
+    from_table: bool = False  # whether the points' columns count as in a table of nodes
+    crs: Any = None  # the points' reference system, if the file states one
+    restrict: Restriction | None = None  # applies a limit of the file, once the keywords are known
     stored: Problem[Any] | None = None

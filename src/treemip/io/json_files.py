@@ -1,14 +1,15 @@
-"""JSON: treemip's own, which holds any problem, and networkx's node-link form."""
+"""JSON: treemip's own, which holds any problem, networkx's node-link form, and others' forms."""
 
 import json
-import re
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 from treemip.io.graphs.attributed import AttributedGraph, Element
+from treemip.io.graphs.cytoscape import is_cytoscape, read_cytoscape
 from treemip.io.instance import Instance
-from treemip.io.maps.features import Layer, is_geojson, read_layer
-from treemip.io.text.source import Source, load
+from treemip.io.maps.features import is_geojson, read_geojson
+from treemip.io.text.json_text import lines_of_key, parsed
+from treemip.io.text.source import Source
 from treemip.models.core.errors import InputError
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.labels import decode_label
@@ -28,41 +29,22 @@ def json_text(problem: Problem[Any]) -> str:
     return json.dumps(data, allow_nan=False) + "\n"
 
 
-def _parsed(source: Source) -> Any:
-    source.require_memory(30)
-    source.check_encoding_of_labels()
-    try:
-        return json.loads(source.text)
-    except json.JSONDecodeError as error:
-        line = min(error.lineno, source.last_line)
-        raise source.error(line, f"the JSON is damaged or cut short ({error.msg})") from None
-    except (RecursionError, ValueError):
-        raise source.error(1, "the JSON is nested too deeply, or has an endless number") from None
-
-
 @collection_paused()
 def read_json(source: Source) -> list[Instance]:
-    data = _parsed(source)
+    data = parsed(source)
     if isinstance(data, dict) and data.get("format") in (FORMAT, "treemip-result"):
         return [_stored(source, data)]
+    if is_cytoscape(data):
+        return [read_cytoscape(source, data)]
     if isinstance(data, dict) and "nodes" in data and ("edges" in data or "links" in data):
         return [_node_link(source, data).instance(source)]
     if is_geojson(data):
-        from treemip.io.maps.streets import read_map  # which loads SciPy
+        from treemip.io.maps.reader import read_map  # which loads SciPy
 
-        layer = read_layer(source, data, _lines_of_key(source, "geometry"))
-        return [read_map(source, layer, _beside(source, "nodes"), _beside(source, "terminals"))]
+        return [read_map(read_geojson(source, data))]
     raise source.error(
         1, "expected a saved problem, GeoJSON, or a graph with `nodes` and `edges` or `links`"
     )
-
-
-def _beside(source: Source, option: str) -> Layer | None:
-    """The GeoJSON file that an option names."""
-    if path := source.options.claim_file(option, "geojson|json"):
-        other = load(path, source.options)
-        return read_layer(other, _parsed(other), _lines_of_key(other, "geometry"))
-    return None
 
 
 def _stored(source: Source, data: Json) -> Instance:
@@ -107,7 +89,7 @@ def _node_link(source: Source, data: Json) -> AttributedGraph:
 
 def _elements(source: Source, data: Json, name: str, ends: tuple[str, ...]) -> list[Element]:
     elements: list[Element] = []
-    lines = _lines_of_key(source, ends[-1])
+    lines = lines_of_key(source, ends[-1])
     if not isinstance(data[name], list) or len(lines) != len(data[name]):
         lines = []  # the key is used elsewhere too
     try:
@@ -121,9 +103,3 @@ def _elements(source: Source, data: Json, name: str, ends: tuple[str, ...]) -> l
         message = f"entry {len(elements) + 1} of `{name}` needs its {' and '.join(ends)}"
         raise source.error(lines[len(elements)] if lines else None, message) from None
     return elements
-
-
-def _lines_of_key(source: Source, key: str) -> list[int]:
-    """The line of each use of a key, since the JSON parser keeps no positions."""
-    before = re.split(rf'"{key}"[ \t]*:', source.text)[:-1]
-    return list(accumulate((part.count("\n") for part in before), initial=1))[1:]

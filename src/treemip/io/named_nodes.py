@@ -26,7 +26,8 @@ class NamedNodes:
     """Puts the graph's own labels into a problem's keywords, and reports what is not a node."""
 
     def __init__(self, source: Source, network: Network) -> None:
-        self._source, self._network, self._matcher = source, network, LabelMatcher(network)
+        self._source, self._network = source, network
+        self._matcher = LabelMatcher(network, source.options)
         source.options.take("drop_unknown")
 
     def resolved(self, option: str, value: Any) -> Any:
@@ -47,7 +48,7 @@ class NamedNodes:
         is_node = isinstance(word, str) and self._matcher.find(word) is not None
         if isinstance(word, str) and not is_node and (marked := self._marked(word, option)):
             return marked
-        if isinstance(value, os.PathLike) or (isinstance(value, str) and not is_node):
+        if isinstance(value, os.PathLike | Source) or (isinstance(value, str) and not is_node):
             file = side_file(value, self._source.options)
             return self._known(self._names_in(file, option), _LISTS[option], file)
         if isinstance(value, str) and is_file(value):

@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,12 @@ _FILE_OPTIONS: dict[str, Any] = {
     "nodes": object,
     "node_column": str | Integral,
     "drop_unknown": bool,
+    "where": str,
+    "missing": object,
+    "match_names": str,
+    "to_root": bool,
+    "snap": Real,
+    "layer": str,
 }
 # The keywords with a value for each node.
 BY_NODE = ("prizes", "node_costs", "node_weights", "max_degree", "demands")
@@ -44,14 +50,17 @@ def spelled(option: str) -> str:
     """An option as both Python and the command line write it."""
     if option == "undirected":
         return "directed=False (--undirected)"
+    if option == "planar":
+        return "geographic=False (--planar)"
     return f"{option}= (--{option.replace('_', '-')})"
 
 
 class Options:
     """`directed=False` is held as the option `undirected`. `off` has the keywords that the caller
-    has switched off, whatever the file says."""
+    has switched off, whatever the file says. `notes` has what the readers have told."""
 
-    def __init__(self, given: dict[str, Any]) -> None:
+    def __init__(self, given: dict[str, Any], notes: list[str] | None = None) -> None:
+        self.notes = [] if notes is None else notes
         keywords = (name for each in problem_classes().values() for name in keywords_of(each))
         known = dict.fromkeys([*_FILE_OPTIONS, *keywords])
         for name in given:
@@ -67,6 +76,10 @@ class Options:
         }
         if given.get("directed") is False:
             self._given["undirected"] = True
+        if "to_root" in self:
+            if "undirected" in self:
+                raise InputError(f"give {spelled('to_root')} or {spelled('undirected')}, not both")
+            self._given["directed"] = True
         self._used: set[str] = set()
         self.reactive: str | None = None  # the second of two columns of demands
         pair = self.peek("demands")
@@ -79,6 +92,10 @@ class Options:
                 raise InputError(f"the option {spelled(name)} cannot be {value!r}")
         if self.peek("decimal") not in (None, ".", ","):
             raise InputError(f"the option {spelled('decimal')} must be '.' or ','")
+        if self.peek("match_names") not in (None, "loose", "exact"):
+            raise InputError(f"the option {spelled('match_names')} must be loose or exact")
+        if not 0 <= (self.peek("snap") or 0) < float("inf"):
+            raise InputError(f"the option {spelled('snap')} must be a distance, or 0")
 
     def _choose_edge_weights(self, given: Any) -> None:
         """They are what the readers take for the costs, so a name is handed to those."""
@@ -114,6 +131,17 @@ class Options:
             return Path(self._given.pop(name))
         return None
 
+    def replace(self, name: str, value: Any) -> None:
+        """For an option whose file has been loaded, or that another reading has handed on."""
+        if value is not None:
+            self._given[name] = value
+
+    def columns_in_use(self) -> set[str]:
+        """The columns and attributes that the problem's keywords name."""
+        values = (v for name, v in self._given.items() if name not in (*_FILE_OPTIONS, "root"))
+        listed = (value if isinstance(value, Mapping) else [value] for value in values)
+        return {name for each in listed for name in (*each, self.reactive) if isinstance(name, str)}
+
     def unused(self) -> list[str]:
         return [name for name in self._given if name not in self._used]
 
@@ -133,7 +161,7 @@ class Options:
 
 
 def _switches_off(name: str, value: Any) -> bool:
-    if name == "leaf_terminals":
+    if name in ("leaf_terminals", "geographic"):
         return value is False
     word = value[0] if name == "roots" and isinstance(value, list) and len(value) == 1 else value
     return (

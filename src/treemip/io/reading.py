@@ -6,17 +6,19 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from treemip.files import PathLike, as_path, split_sheet
+from treemip.files import PathLike, split_sheet
 from treemip.io.assemble import assemble
 from treemip.io.detection import FORMATS, choose_format
 from treemip.io.instance import Instance
+from treemip.io.maps.layers import is_gis_file, load_layer
+from treemip.io.objects import read_object
 from treemip.io.options import Options, spelled, takers_of
 from treemip.io.text.source import Source, load
 from treemip.models.core.errors import InputError
 from treemip.models.core.problem import Problem
 
 
-def read(path: PathLike, problem: str | None = None, **options: Any) -> Problem[Any]:
+def read(path: PathLike | Any, problem: str | None = None, **options: Any) -> Problem[Any]:
     """The problem in an instance file, named after the file.
 
     The format, encoding and compression are detected. An option that does not apply to the file
@@ -24,21 +26,24 @@ def read(path: PathLike, problem: str | None = None, **options: Any) -> Problem[
 
     Args:
         path: The file. `sets.txt#3` is the third instance of `sets.txt`, and
-            `book.xlsx#Lines` is a workbook's sheet.
+            `book.xlsx#Lines` is a workbook's sheet or a GeoPackage's layer. Or a data frame,
+            a GeoDataFrame, a graph of networkx or igraph, or a matrix.
         problem: The kind of problem to make of the data, if not the one that the file holds, such
             as steiner, arborescence, diameter, rectilinear, monotone, prize-collecting,
             connected-subgraph, forest or capacitated.
         **options: Any keyword of that problem's class, such as `terminals`, `root` or `diameter`,
             which replaces the file's value. `terminals` may be the path of a file of names.
-            `nodes` is a table of nodes, as a path or a data frame, and `drop_unknown` leaves out
-            names that are not in the graph. `directed=False` ignores directions, and `geographic`
-            gives lengths in metres on the globe. `instance` counts from 1. Where detection needs
-            help: `format`, `encoding`, `directed`, `weight`, `columns`, `node_column`,
-            `separator` and `decimal`.
+            `nodes` is a table of nodes or a map of customers, as a path or a data frame, and
+            `drop_unknown` leaves out names that are not in the graph. `directed=False` ignores
+            directions, `to_root` turns the arcs round, and `geographic` gives lengths in metres
+            on the globe. `instance` counts from 1. To settle a guess: `format`, `encoding`,
+            `directed`, `weight`, `columns`, `node_column`, `where`, `missing`, `match_names`,
+            `snap`, `layer`, `separator` and `decimal`.
 
     Returns:
-        The problem. A limit that the file sets is never dropped. A guess that the file does
-        not settle is logged as a warning, which goes to standard error.
+        The problem, whose `account` says how it was read. A limit that the file sets is never
+        dropped. A guess that the file does not settle is logged as a warning, which goes to
+        standard error.
 
     Raises:
         InputError: With the file, and the line where there is one.
@@ -50,13 +55,6 @@ def read(path: PathLike, problem: str | None = None, **options: Any) -> Problem[
         >>> tm.read("data/wheel.gr", "diameter", diameter=3).diameter
         3
     """
-    return read_described(path, problem, **options)[0]
-
-
-def read_described(
-    path: PathLike, problem: str | None = None, **options: Any
-) -> tuple[Problem[Any], str]:
-    """What `read` gives, and in one line what it was made of."""
     source, found = _find(path, problem, options)
     if len(found) > 1:
         raise source.error(
@@ -87,22 +85,21 @@ def read_all(path: PathLike, problem: str | None = None, **options: Any) -> list
         ['point-sets#1', 'point-sets#2']
     """
     source, found = _find(path, problem, options)
-    return [_make(source, instance, name)[0] for instance, name in found]
+    return [_make(source, instance, name) for instance, name in found]
 
 
 def _find(
-    path: PathLike, problem: str | None, given: dict[str, Any]
+    path: Any, problem: str | None, given: dict[str, Any]
 ) -> tuple[Source, list[tuple[Instance, str]]]:
-    numbered = re.fullmatch(r"(.+)#([0-9]{1,9})", str(as_path(path)))
+    numbered = _is_path(path) and re.fullmatch(r"(.+)#([0-9]{1,9})", str(path))
     if numbered and not os.path.exists(path) and split_sheet(path)[1] is None:
         if given.get("instance") not in (None, int(numbered[2])):
             raise InputError(f"{path} and {spelled('instance')} name different instances")
         path, given = numbered[1], {**given, "instance": int(numbered[2])}
-    source = load(Path(path), Options({**given, "problem": problem}))
-    module, function = FORMATS[choose_format(source)].split(":")
-    instances = getattr(import_module(f"treemip.io.{module}"), function)(source)
+    source, instances = _instances(path, Options({**given, "problem": problem}))
+    name = source.name if _is_path(path) else ""
     found = [
-        (instance, f"{source.name}#{number}" if len(instances) > 1 else source.name)
+        (instance, f"{name}#{number}" if len(instances) > 1 else name)
         for number, instance in enumerate(instances, 1)
     ]
     number = source.options.take("instance")
@@ -111,9 +108,28 @@ def _find(
     return source, found if number is None else [found[number - 1]]
 
 
-def _make(source: Source, instance: Instance, name: str) -> tuple[Problem[Any], str]:
-    problem, description = assemble(source, instance, name)
+def _is_path(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _instances(given: Any, options: Options) -> tuple[Source, list[Instance]]:
+    if not _is_path(given):
+        return read_object(given, options)
+    if is_gis_file(given):
+        from treemip.io.maps.reader import read_map  # which loads SciPy
+
+        layer = load_layer(given, options, "the streets")
+        return layer.source, [read_map(layer)]
+    source = load(Path(given), options)
+    module, function = FORMATS[choose_format(source)].split(":")
+    return source, getattr(import_module(f"treemip.io.{module}"), function)(source)
+
+
+def _make(source: Source, instance: Instance, name: str) -> Problem[Any]:
+    problem = assemble(source, instance, name)
     for option in source.options.unused():
+        if option == "directed" and "to_root" in source.options:
+            continue
         if option == "weight" and "edge_weights" in source.options:
             message = f"its edges' weights have no name; set {spelled('edge_weights')} to 'auto'"
             raise source.error(None, message)
@@ -128,4 +144,4 @@ def _make(source: Source, instance: Instance, name: str) -> tuple[Problem[Any], 
         else:
             target = f"the {problem.kind} problem; it needs {spelled('problem')} {takers}"
         raise source.error(None, f"the option {spelled(option)} does not apply to {target}")
-    return problem, description
+    return problem

@@ -88,7 +88,8 @@ def test_one_way_lines(read):
 @pytest.mark.parametrize(
     ("bad", "options", "message"),
     [
-        (feature("Polygon", []), {}, "the geometry 'Polygon' is not a line or a point"),
+        (feature("Circle", []), {}, "the geometry 'Circle' is not a line, a point or an area"),
+        (feature("Polygon", [[[0, 0], [1, 1]]]), {}, "each ring of an area needs four"),
         (line((0, 0)), {}, "a line needs two or more positions"),
         (line((0, 0), ("1", 2)), {}, "expected a position of two finite numbers"),
         (point(math.nan, 0), {}, "expected a position of two finite numbers"),
@@ -130,8 +131,6 @@ def test_points_from_a_file_of_their_own(read, saved):
     houses = saved(geojson(point(2, 1, name="a"), point(5, 1, name="b")), "houses.geojson")
     assert tm.solve(read(streets, nodes=houses)).cost == 7
     assert tm.solve(read(streets, terminals=str(houses))).cost == 5
-    with pytest.raises(tm.InputError, match=r"utm\.geojson: its reference system is not that of"):
-        read(streets, nodes=saved(geojson(point(2, 1), crs=UTM), "utm.geojson"))
 
 
 def test_tables_of_edges_and_nodes_on_the_globe(data):
@@ -168,17 +167,12 @@ def test_the_option_is_refused_by_name(data, name, options, message):
         tm.read(data / name, geographic=True, **options)
 
 
-def test_a_projected_map_is_refused(read):
-    with pytest.raises(tm.InputError, match=r"--geographic\) needs degrees.*32632"):
-        read(geojson(line((0, 0), (1, 1)), crs=UTM), geographic=True)
-
-
 def test_nodes_lie_where_their_streets_meet():
     graph = nx.Graph()
     graph.add_edge("end", "fork", geometry="LINESTRING (1 1, 1 0, 0 0)")  # against the edge
     graph.add_edge("fork", "east", geometry="LINESTRING (1 1, 5 1)")
     graph.add_edge("east", "far")
-    places = places_of(tm.SteinerTree(graph, []).network)
+    places = places_of(tm.SteinerTree(graph, [], weight=None).network)
     assert places.coordinates[:3].tolist() == [[0, 0], [1, 1], [5, 1]]
     assert places.known.tolist() == [True, True, True, False]
     assert places.course(0).tolist() == [[0, 0], [1, 0], [1, 1]]

@@ -5,16 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from treemip.io.instance import Instance
-from treemip.io.options import spelled
-from treemip.io.tables import headers
+from treemip.io.text.file_reading import FileReading
 from treemip.io.text.labels import spelling
-from treemip.io.text.numbers import is_number, parse_numbers
+from treemip.io.text.numbers import parse_numbers
 from treemip.io.text.source import Source
-from treemip.models.core.errors import InputError
-from treemip.models.core.inputs.column_names import doubt_about_costs
+from treemip.models.core.inputs.edge_columns import EdgeColumns
+from treemip.models.core.inputs.missing import Marks, doubt_costs
+from treemip.models.core.inputs.node_names import distinct_nodes
+from treemip.models.core.inputs.reading import Reading
+from treemip.models.core.inputs.table import Attributes
 from treemip.models.core.network import Network
-from treemip.models.core.types import Label
+from treemip.models.core.types import IntArray, Label
 
 
 @dataclass(slots=True)
@@ -33,6 +37,9 @@ class AttributedGraph:
     nodes: list[Element] = field(default_factory=list)
     edges: list[Element] = field(default_factory=list)
     data: dict[str, Any] = field(default_factory=dict)
+    costs: str | None = None  # the format's own attribute of the costs, or "none"
+    unit: str | None = None  # of those
+    in_service: str | None = None  # the attribute that is False on edges out of service
 
     def add_edges(self, edges: Sequence[tuple[Element, bool]]) -> None:
         """Edges, each with whether it is an arc. Among arcs, an edge stands for two of them."""
@@ -60,13 +67,47 @@ class AttributedGraph:
     def instance(
         self, source: Source, labels: Sequence[Label] | None = None, weight: str | None = None
     ) -> Instance:
-        """`labels` replace the nodes' own, and `weight` settles the attribute of the costs."""
+        """`labels` replace the nodes' own. `weight` is the attribute of the costs, where the
+        caller has applied the column policy itself."""
+        reading = FileReading(source)
+        ends = self._ends(source)
+        columns, weight = self._columns(reading, weight)
+        labels, ends, kept = self._settle_nodes(reading, labels, ends, columns.rows)
+        edges, (tails, heads) = [self.edges[edge] for edge in kept.tolist()], ends.T
+        self._read_node_numbers(source)
+        costs = [1] * len(edges) if weight is None else _numbers(source, edges, weight)
+        directed = source.options.take("directed", False) or self.directed
+        with source.placing():
+            network = Network.from_arrays(tails, heads, costs, directed=directed, labels=labels)
+        doubt_costs(network.costs, reading)
+        account = columns.account(directed)
+        keyed = {(*edge.ends, edge.key) for edge in edges if edge.key is not None}
+        network = replace(
+            network,
+            weight=weight or "weight",
+            given_keys=[edge.key for edge in edges] if 0 < len(keyed) == len(edges) else None,
+            edge_data=[edge.data for edge in edges],
+            node_data=[node.data for node in self.nodes],
+            graph_data=self.data,
+            account=replace(account, unit=self.unit)
+            if self.unit and weight == self.costs
+            else account,
+        )
+        return Instance(
+            "steiner",
+            network=network,
+            edge_lines=[edge.line for edge in edges if edge.line is not None],
+            has_costs=weight is not None,
+            given=self._given(network),
+        )
+
+    def _ends(self, source: Source) -> IntArray:
+        """For each edge, the places of its ends among the nodes."""
         ids: dict[Label, int] = {}
         for node in self.nodes:
             if node.ends[0] in ids:
                 raise source.error(node.line, f"the node {node.ends[0]!r} is listed twice")
             ids[node.ends[0]] = len(ids)
-        labels = labels or tuple(ids)
         ids = {spelling(label): node for label, node in ids.items()} | ids
         for edge in self.edges:
             for end in edge.ends:
@@ -76,86 +117,40 @@ class AttributedGraph:
                     raise source.error(
                         edge.line, f"the edge {edge.ends} has an unknown node {end!r}"
                     )
-        weight = weight or self._weight(source)
-        self._read_node_numbers(source)
-        tails, heads = ([ids[edge.ends[end]] for edge in self.edges] for end in (0, 1))
-        costs = [1] * len(tails) if weight is None else _numbers(source, self.edges, weight)
-        directed = source.options.take("directed", False) or self.directed
-        try:
-            network = Network.from_arrays(tails, heads, costs, directed=directed, labels=labels)
-        except InputError as error:
-            raise source.located(error) from None
-        keyed = {(*edge.ends, edge.key) for edge in self.edges if edge.key is not None}
-        network = replace(
-            network,
-            weight=weight or "weight",
-            given_keys=[e.key for e in self.edges] if 0 < len(keyed) == len(tails) else None,
-            edge_data=[edge.data for edge in self.edges],
-            node_data=[node.data for node in self.nodes],
-            graph_data=self.data,
-        )
-        lines = [edge.line for edge in self.edges if edge.line is not None]
-        return Instance(
-            "steiner",
-            network=network,
-            edge_lines=lines,
-            has_costs=weight is not None,
-            given=self._given(network),
-        )
+        ends = [ids[end] for edge in self.edges for end in edge.ends]
+        return np.array(ends, np.int64).reshape(-1, 2)
 
-    def _weight(self, source: Source) -> str | None:
-        """The attribute that holds the costs. None if each edge costs 1."""
-        names = list(dict.fromkeys(name for edge in self.edges for name in edge.data))
-        if "weight" in source.options:
-            chosen = source.options.take("weight")
-            if chosen not in names and str(chosen).lower() == "none":
-                return None
-            if chosen not in names and self.edges:
-                message = f"no edge has the attribute {chosen!r}; they have: {', '.join(names)}"
-                raise source.error(None, message)
-            return str(chosen)
-        if "geographic" in source.options:
-            return None  # the lengths are measured later
-        likely = [names[column] for column in headers.cost_columns(names)]
-        numeric = {n for e in self.edges for n, v in e.data.items() if type(v) in (int, float)}
-        possible = likely or [name for name in names if name in numeric and name != "id"]
-        if len(likely) == 1:
-            others = [name for name in names if name != likely[0]]
-            if doubt := doubt_about_costs(likely[0], others, "maximize" in source.options):
-                source.note(f"{doubt}; to settle it, set {spelled('weight')}")
-            return likely[0]
-        if not possible:
-            return self._weight_in_text(source, names)
-        raise source.error(
-            None,
-            f"the costs may be in the attribute {' or '.join(map(repr, possible))}; "
-            f"set {spelled('weight')} to the right name, or to 'none' for unit costs",
-        )
+    def _columns(self, reading: FileReading, weight: str | None) -> tuple[EdgeColumns, str | None]:
+        """With the attribute of the costs, or None if each edge costs 1."""
+        if weight is not None:
+            return EdgeColumns(Attributes(Reading(reading.source), [{}] * len(self.edges))), weight
+        columns = EdgeColumns(table := Attributes(reading, [edge.data for edge in self.edges]))
+        if self.costs and not columns.costs_given and "geographic" not in reading:
+            named = self.edges and self.costs != "none"
+            columns.cost = table.find(self.costs, "weight") if named else None
+        else:
+            columns.find_costs()
+        switch = table.names.index(self.in_service) if self.in_service in table.names else None
+        columns.find_rows(switch)
+        return columns, None if columns.cost is None else table.names[columns.cost]
 
-    def _weight_in_text(self, source: Source, names: list[str]) -> str | None:
-        """Numbers in text are the costs if the edges carry nothing else."""
-        numeric = [
-            name
-            for name in names
-            if name not in ("id", "osmid", "key", "interaction")
-            and any(is_number(str(edge.data.get(name, "")).strip()) for edge in self.edges)
-        ]
-        if not numeric:
-            return None
-        complete = all(is_number(str(e.data.get(numeric[0], "")).strip()) for e in self.edges)
-        # yEd gives edges an empty description.
-        filled = {n for e in self.edges for n, value in e.data.items() if str(value).strip()}
-        if complete and filled <= {numeric[0], "id"}:
-            source.note(
-                f"the costs are the numbers in the edges' text {numeric[0]!r}; "
-                f"for unit costs, set {spelled('weight')} to 'none'"
-            )
-            return numeric[0]
-        source.note(
-            f"each edge costs 1, though {' and '.join(map(repr, numeric))} may hold costs in "
-            f"text; set {spelled('weight')} to the right name, or to 'none'"
-        )
-        return None
+    def _settle_nodes(
+        self,
+        reading: FileReading,
+        labels: Sequence[Label] | None,
+        ends: IntArray,
+        rows: Sequence[int],
+    ) -> tuple[list[Label], IntArray, IntArray]:
+        """Obey `missing` and `match_names`. Gives the labels, and the edges' ends and numbers."""
+        labels, marks = labels or [node.ends[0] for node in self.nodes], Marks(reading)
+        present = [node for node, label in enumerate(labels) if label not in marks]
+        node_of = np.full(len(labels), -1)
+        labels, node_of[present] = distinct_nodes([labels[node] for node in present], reading)
+        first = np.unique(node_of[present], return_index=True)[1]
+        self.nodes = [self.nodes[present[index]] for index in first.tolist()]
+        kept = np.asarray(rows, np.int64)
+        kept = kept[(node_of[ends[kept]] >= 0).all(axis=1)]
+        return labels, node_of[ends[kept]], kept
 
     def _read_node_numbers(self, source: Source) -> None:
         """The node attributes that options name hold numbers, even if they are stored as text."""

@@ -1,52 +1,132 @@
-"""Where each point meets its nearest line."""
+"""Where a point meets its nearest line, and where a line's end meets another line."""
 
 from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from treemip.io.maps.globe import mercator
 from treemip.io.maps.places import Place
+from treemip.io.maps.systems import Ruler
 from treemip.io.optional_libraries import require_library
-from treemip.models.core.types import FloatArray
+from treemip.models.core.types import FloatArray, IntArray
 
 # Closer than this is the same place: rounded coordinates put no point exactly on a slanted line.
 _CLOSE_IN_METRES, _CLOSE_IN_EXTENTS = 0.01, 1e-9
-_DECIMALS = 10  # of a degree: a hundredth of a millimetre, and no noise of the projection
 
 
-def attach(lines: list[list[Place]], points: list[Place], geographic: bool) -> list[Place]:
-    """Each point's foot on its nearest line. The feet are inserted in the lines as vertices."""
-    if not points:
-        return []
-    require_library("shapely", "attaching points to lines")
-    import shapely
+@dataclass(frozen=True, slots=True)
+class Foot:
+    """The place on a line that is nearest to a point, and its distance in the ruler's unit."""
 
-    segments = [(line, at) for line, places in enumerate(lines) for at in range(len(places) - 1)]
-    ends = np.array([lines[line][at : at + 2] for line, at in segments])
-    spots = np.array(points)
-    close = _CLOSE_IN_METRES if geographic else _CLOSE_IN_EXTENTS * np.ptp(ends, (0, 1)).max()
-    if geographic:
-        ends, spots = mercator(ends.reshape(-1, 2)).reshape(-1, 2, 2), mercator(spots)
-    geometries = np.asarray(shapely.linestrings(ends))
-    nearest = shapely.STRtree(geometries).nearest(np.asarray(shapely.points(spots)))
-    shares = shapely.line_locate_point(geometries[nearest], shapely.points(spots))
-    found: FloatArray = shapely.get_coordinates(
-        shapely.line_interpolate_point(geometries[nearest], shares)
-    )
-    at_end = np.linalg.norm(ends[nearest] - found[:, None], axis=2) <= close
-    on_line = np.linalg.norm(spots - found, axis=1) <= close
-    exact = (mercator(found, inverse=True).round(_DECIMALS) if geographic else found).tolist()
+    line: int
+    place: Place
+    distance: float
+    position: tuple[int, float] | None  # the segment and the share of it; None at a vertex
 
-    feet: list[Place] = []
-    inserted: dict[int, list[tuple[int, float, Place]]] = defaultdict(list)
-    for index, segment in enumerate(nearest.tolist()):
-        line, at = segments[segment]
-        if at_end[index].any():
-            feet.append(lines[line][at + int(at_end[index].argmax())])
-        else:
-            feet.append(points[index] if on_line[index] else tuple(exact[index]))
-            inserted[line].append((at, float(shares[index]), feet[-1]))
-    for line, new in inserted.items():
-        old = [(at, -1.0, place) for at, place in enumerate(lines[line])]
-        lines[line][:] = [place for *_, place in sorted(old + new)]
-    return feet
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    """From the first or last vertex of a line to another line."""
+
+    line: int
+    at_start: bool
+    foot: Foot
+
+
+class Lines:
+    """An index of lines, into which `insert` puts new vertices."""
+
+    def __init__(self, lines: list[list[Place]], ruler: Ruler) -> None:
+        require_library("shapely", "joining lines and points")
+        import shapely
+
+        self._lines, self._ruler = lines, ruler
+        vertices = ruler.to_plane(np.array([place for line in lines for place in line]))
+        owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+        first = np.flatnonzero(owners[1:] == owners[:-1])
+        self._line = owners[first]
+        self._at = first - np.searchsorted(owners, self._line)
+        self._ends = np.stack([vertices[first], vertices[first + 1]], axis=1)
+        self._tree: Any = shapely.STRtree(shapely.linestrings(self._ends))
+        extent = np.ptp(vertices, axis=0).max()
+        self.close = _CLOSE_IN_METRES if ruler.on_globe else _CLOSE_IN_EXTENTS * extent
+
+    def nearest(self, points: list[Place]) -> list[Foot]:
+        import shapely
+
+        spots = self._ruler.to_plane(np.array(points))
+        return self._feet(points, spots, self._tree.nearest(shapely.points(spots)))
+
+    def gaps(self, reach: float) -> list[Gap]:
+        """For each end, the nearest place on each line within reach that it does not meet."""
+        import shapely
+
+        ends = [line[at] for line in self._lines for at in (0, -1)]
+        first: dict[Place, int] = {}
+        for index, end in enumerate(ends):
+            first.setdefault(end, index)
+        distinct, meeting = list(first), self._lines_by_vertex()
+        spots, radius = self._ruler.to_plane(np.array(distinct)), reach * self._ruler.in_plane
+        near, segments = self._tree.query(shapely.points(spots), "dwithin", radius)
+        apart = [
+            line not in meeting[distinct[end]]
+            for end, line in zip(near.tolist(), self._line[segments].tolist(), strict=True)
+        ]
+        near, segments = near[apart], segments[apart]
+        points = [distinct[end] for end in near.tolist()]
+        best: dict[tuple[Place, int], Foot] = {}
+        for end, foot in zip(points, self._feet(points, spots[near], segments), strict=True):
+            if foot.distance < best.setdefault((end, foot.line), foot).distance:
+                best[end, foot.line] = foot
+        return [
+            Gap(first[end] // 2, not first[end] % 2, foot)
+            for (end, _), foot in best.items()
+            if not self._linked_nearby(end, foot.line, meeting, 2 * reach)
+        ]
+
+    def insert(self, feet: list[Foot]) -> None:
+        """This ends the index's use."""
+        new: dict[int, list[tuple[tuple[int, float], Place]]] = defaultdict(list)
+        for foot in feet:
+            if foot.position is not None:
+                new[foot.line].append((foot.position, foot.place))
+        for line, vertices in new.items():
+            old = [((at, -1.0), place) for at, place in enumerate(self._lines[line])]
+            self._lines[line][:] = [place for _, place in sorted(old + vertices)]
+
+    def _feet(self, points: list[Place], spots: FloatArray, segments: IntArray) -> list[Foot]:
+        if not points:
+            return []
+        starts, ends = self._ends[segments].transpose(1, 0, 2)
+        steps, scale = ends - starts, self._ruler.in_plane
+        squares = np.maximum((steps * steps).sum(axis=1), np.finfo(float).tiny)
+        shares = (((spots - starts) * steps).sum(axis=1) / squares).clip(0, 1)
+        found = starts + shares[:, None] * steps
+        at_end = np.linalg.norm(self._ends[segments] - found[:, None], axis=2) <= self.close * scale
+        distances = (np.linalg.norm(spots - found, axis=1) / scale).tolist()
+        exact, feet = self._ruler.from_plane(found).tolist(), []
+        where = zip(self._line[segments].tolist(), self._at[segments].tolist(), strict=True)
+        for index, (line, at) in enumerate(where):
+            if at_end[index].any():
+                place, position = self._lines[line][at + int(at_end[index].argmax())], None
+            else:
+                on_line = distances[index] <= self.close
+                place = points[index] if on_line else tuple(exact[index])
+                position = at, float(shares[index])
+            feet.append(Foot(line, place, distances[index], position))
+        return feet
+
+    def _lines_by_vertex(self) -> dict[Place, set[int]]:
+        meeting: dict[Place, set[int]] = defaultdict(set)
+        for index, line in enumerate(self._lines):
+            for place in line:
+                meeting[place].add(index)
+        return meeting
+
+    def _linked_nearby(
+        self, end: Place, other: int, meeting: dict[Place, set[int]], reach: float
+    ) -> bool:
+        """Whether a short piece of a line leads from the end to the other line already."""
+        shared = [v for line in meeting[end] for v in self._lines[line] if other in meeting[v]]
+        return bool(shared) and self._ruler.lengths([end], shared).min() <= reach

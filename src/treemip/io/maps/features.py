@@ -1,12 +1,15 @@
-"""The lines and points of a GeoJSON document."""
+"""The lines and points of a map's features, as GeoJSON states them. An area is its centroid."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from treemip.io.maps.places import Place
+from treemip.io.optional_libraries import require_library
+from treemip.io.text.json_text import lines_of_key, parsed
 from treemip.io.text.source import Source, quoted
 from treemip.models.core.errors import InputError
+from treemip.models.core.types import Label
 
 # How deep in `coordinates` a geometry's lines or points lie, and whether they are lines.
 _GEOMETRIES = {
@@ -15,6 +18,8 @@ _GEOMETRIES = {
     "linestring": (0, True),
     "multilinestring": (1, True),
 }
+_AREAS = ("polygon", "multipolygon")
+_COLLECTIONS = ("feature", "featurecollection", "geometrycollection")
 _LARGEST = 1e100  # leaves room for squares
 
 
@@ -35,6 +40,9 @@ class Layer:
     lines: list[Feature]
     points: list[Feature]
     crs: Any  # the name of its reference system, if it states one
+    names: Sequence[Label] | None = None  # of the points, if a table has given them
+    is_table: bool = False
+    role: str | None = None  # the option that gave it, unless it is the main input
 
 
 def member(item: Any, name: str) -> Any:
@@ -43,7 +51,7 @@ def member(item: Any, name: str) -> Any:
         return None
     if name in item:
         return item[name]
-    return next((value for key, value in item.items() if key.lower() == name), None)
+    return next((value for key, value in item.items() if key.lower() == name.lower()), None)
 
 
 def type_of(item: Any) -> str:
@@ -51,11 +59,13 @@ def type_of(item: Any) -> str:
 
 
 def is_geojson(data: Any) -> bool:
-    return type_of(data) in (*_GEOMETRIES, "feature", "featurecollection", "geometrycollection")
+    return type_of(data) in (*_GEOMETRIES, *_AREAS, *_COLLECTIONS)
 
 
-def read_layer(source: Source, data: Any, geometry_lines: list[int]) -> Layer:
+def read_geojson(source: Source, data: Any = None) -> Layer:
+    """`data` is the parsed text, if the caller has it."""
     source.require_memory(60)
+    data = parsed(source) if data is None else data
     if not is_geojson(data):
         raise source.error(1, "expected GeoJSON")
     kind = type_of(data)
@@ -64,6 +74,13 @@ def read_layer(source: Source, data: Any, geometry_lines: list[int]) -> Layer:
         items = member(data, "features")
     if not isinstance(items, list):
         raise source.error(1, "a FeatureCollection needs a list `features`")
+    crs = member(member(member(data, "crs"), "properties"), "name")
+    return layer_of_features(source, items, lines_of_key(source, "geometry"), crs)
+
+
+def layer_of_features(
+    source: Source, items: list[Any], geometry_lines: list[int], crs: Any
+) -> Layer:
     lines, points, empty = [], [], []
     for number, item in enumerate(items, 1):
         line = geometry_lines[number - 1] if len(geometry_lines) == len(items) else None
@@ -83,7 +100,7 @@ def read_layer(source: Source, data: Any, geometry_lines: list[int]) -> Layer:
             empty.append(number)
     if empty:
         source.note(f"features with no geometry are left out: {len(empty)}, from number {empty[0]}")
-    return Layer(source, lines, points, member(member(member(data, "crs"), "properties"), "name"))
+    return Layer(source, lines, points, None if crs is None else str(crs))
 
 
 def _properties(item: Any) -> dict[str, Any]:
@@ -104,9 +121,13 @@ def _parts(geometry: Any, nested: bool = False) -> Iterator[tuple[list[Place], b
         for each in _as_list(member(geometry, "geometries"), "geometries"):
             yield from _parts(each, nested=True)
         return
+    if kind in _AREAS:
+        if coordinates := _as_list(member(geometry, "coordinates"), "coordinates"):
+            yield [_centroid([coordinates] if kind == "polygon" else coordinates)], False
+        return
     if kind not in _GEOMETRIES:
         found = quoted(str(member(geometry, "type")))
-        raise InputError(f"the geometry {found} is not a line or a point; give an area as a point")
+        raise InputError(f"the geometry {found} is not a line, a point or an area")
     depth, is_line = _GEOMETRIES[kind]
     coordinates = _as_list(member(geometry, "coordinates"), "coordinates")
     for part in coordinates if depth or not coordinates else [coordinates]:
@@ -116,14 +137,28 @@ def _parts(geometry: Any, nested: bool = False) -> Iterator[tuple[list[Place], b
         yield places, is_line
 
 
-def _as_list(value: Any, name: str) -> list[Any]:
-    if not isinstance(value, list):
+def _centroid(polygons: Sequence[Any]) -> Place:
+    require_library("shapely", "an area")
+    import shapely
+
+    areas = []
+    for polygon in polygons:
+        rings = [[*map(_position, _as_list(r, "coordinates"))] for r in _as_list(polygon, "rings")]
+        if not rings or min(map(len, rings)) < 4:
+            raise InputError("each ring of an area needs four or more positions")
+        areas.append(shapely.Polygon(rings[0], rings[1:]))
+    centre = shapely.MultiPolygon(areas).centroid
+    return _position([centre.x, centre.y])
+
+
+def _as_list(value: Any, name: str) -> Sequence[Any]:
+    if not isinstance(value, list | tuple):
         raise InputError(f"expected a list of {name}, not {quoted(str(value))}")
     return value
 
 
 def _position(value: Any) -> Place:
-    pair = value[:2] if isinstance(value, list) else ()
+    pair = value[:2] if isinstance(value, list | tuple) else ()
     if len(pair) != 2 or not all(type(v) in (int, float) and abs(v) < _LARGEST for v in pair):
         raise InputError(f"expected a position of two finite numbers, not {quoted(str(value))}")
     return pair[0] + 0.0, pair[1] + 0.0

@@ -2,21 +2,27 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from treemip.models.core.inputs.column_names import degree_columns
+from treemip.io.maps.systems import (
+    DEGREES as DEGREES,
+    could_be_degrees as could_be_degrees,
+    is_degrees,
+    usual_name,
+)
+from treemip.models.core.inputs.column_names import degree_columns, names_course
 from treemip.models.core.network import Network
 from treemip.models.core.types import BoolArray, FloatArray
 
 Place = tuple[float, float]
 COURSE = "geometry"  # the edge attribute, as OSMnx and GeoPandas call it
-DEGREES = "epsg:4326"
-_LINE = re.compile(r"(?i)(?:srid=[0-9]+;)?\s*linestring\s*z?\s*\(([^()]+)\)\s*")
+_LINE = re.compile(r"(?is)(?:srid=[0-9]+;)?\s*(?:multi)?linestring\s*z?m?\s*(\(.+\))\s*")
 _SLACK = 0.1  # of a course's extent, by which it may miss its nodes and still be theirs
 _NOWHERE = (np.nan, np.nan)
 
@@ -31,29 +37,48 @@ class Places:
     def known(self) -> BoolArray:
         return np.asarray(np.isfinite(self.coordinates).all(axis=1))
 
+    @property
+    def crs(self) -> str | None:
+        stated = stated_crs(self.network)
+        return DEGREES if self.in_degrees and not is_degrees(stated) else stated
+
     def bent_edges(self) -> list[int]:
         """Those with a geometry of their own."""
-        return [edge for edge, data in enumerate(self.network.edge_data or ()) if COURSE in data]
+        data = self.network.edge_data or ()
+        return [
+            edge for edge, each in enumerate(data) if each.get(self._attribute) not in (None, "")
+        ]
 
     def course(self, edge: int) -> FloatArray:
         """The points of an edge from its tail to its head: its geometry, or just its ends."""
-        network = self.network
-        ends: FloatArray = self.coordinates[[network.tails[edge], network.heads[edge]]]
-        if not network.edge_data or not (stated := _stated_course(network.edge_data[edge])):
-            return ends
-        forward = np.array(stated)
+        own = self.own_course(edge)
+        return self._ends(edge) if own is None else own
+
+    def own_course(self, edge: int) -> FloatArray | None:
+        """Its geometry, if that is a line between its nodes."""
+        data = self.network.edge_data
+        if not data or not (stated := _stated_course(data[edge].get(self._attribute))):
+            return None
+        forward, ends = np.array(stated), self._ends(edge)
         miss, course = min(
             ((np.abs(way[[0, -1]] - ends).max(), way) for way in (forward, forward[::-1])),
             key=lambda pair: pair[0],
         )
-        return course if miss <= _SLACK * np.ptp(course, axis=0).max() else ends
+        return course if miss <= _SLACK * np.ptp(course, axis=0).max() else None
+
+    def _ends(self, edge: int) -> FloatArray:
+        return self.coordinates[[self.network.tails[edge], self.network.heads[edge]]]
+
+    @cached_property
+    def _attribute(self) -> Any:
+        return _course_attribute(self.network)
 
 
 def places_of(network: Network) -> Places:
     """From the nodes' attributes, labels that are points, the file, or the edges' geometry."""
     data = network.node_data or ()
     names = {str(name).lower(): name for each in data for name in each}
-    in_degrees = stated_crs(network) == DEGREES
+    in_degrees = is_degrees(stated_crs(network))
     spelt, found = list(names.values()), degree_columns(list(names))
     lon, lat = (spelt[column] for column in found) if found else (None, None)
     readings: list[tuple[Iterable[Any], bool]] = [
@@ -73,19 +98,19 @@ def places_of(network: Network) -> Places:
 
 def stated_crs(network: Network) -> str | None:
     """The graph's reference system, with one spelling for longitude and latitude."""
-    crs = network.graph_data.get("crs")
-    if crs is None:
-        return None
-    return DEGREES if is_degrees(crs) else str(crs)
+    return usual_name(network.graph_data.get("crs"))
 
 
-def is_degrees(crs: Any) -> bool:
-    """Whether it names a common system of longitude and latitude."""
-    return bool(re.fullmatch(r"(?is).{0,40}\b(4326|4258|4269|crs84)|.*\blonglat\b.*", str(crs)))
-
-
-def could_be_degrees(coordinates: FloatArray) -> BoolArray:
-    return np.asarray((np.abs(coordinates) <= (180, 90)).all(axis=1))
+def chained(parts: list[list[Place]]) -> list[Place]:
+    """One line from parts that follow each other, each either way round. Empty if they do not."""
+    course = list(parts[0])
+    for index, part in enumerate(parts[1:]):
+        if not index and course[-1] not in (part[0], part[-1]):
+            course.reverse()
+        if course[-1] not in (part[0], part[-1]):
+            return []
+        course += part[1:] if part[0] == course[-1] else part[-2::-1]
+    return course
 
 
 def as_wkt(course: Iterable[Place]) -> str:
@@ -106,18 +131,29 @@ def _place(value: Any) -> Place:
     return (x, y) if abs(x) + abs(y) < np.inf else _NOWHERE
 
 
-def _stated_course(data: Mapping[Any, Any]) -> list[Place]:
-    line = _LINE.fullmatch(str(data[COURSE])) if COURSE in data else None  # shapely prints WKT
-    course = [_place(point.split()) for point in line[1].split(",")] if line else []
-    return course if len(course) > 1 and not any(p is _NOWHERE for p in course) else []
+def _course_attribute(network: Network) -> Any:
+    names = dict.fromkeys(name for data in network.edge_data or () for name in data)
+    return COURSE if COURSE in names else next((n for n in names if names_course(str(n))), COURSE)
+
+
+def _stated_course(geometry: Any) -> list[Place]:
+    if geometry is None or not (line := _LINE.fullmatch(str(geometry))):  # shapely prints WKT
+        return []
+    parts = [
+        [_place(point.split()) for point in part.split(",")]
+        for part in re.findall(r"\(([^()]+)\)", line[1])
+    ]
+    whole = parts and not any(place is _NOWHERE for part in parts for place in part)
+    return course if whole and len(course := chained(parts)) > 1 else []
 
 
 def _ends_of_courses(network: Network) -> FloatArray:
     """A node lies where all its edges' courses meet, whichever way each is written."""
     met: dict[int, Counter[Place]] = defaultdict(Counter)
     everywhere: Counter[Place] = Counter()
+    attribute = _course_attribute(network)
     for edge, data in enumerate(network.edge_data or ()):
-        if course := _stated_course(data):
+        if course := _stated_course(data.get(attribute)):
             ends = [course[0], course[-1]]
             everywhere.update(ends)
             met[int(network.tails[edge])].update(ends)

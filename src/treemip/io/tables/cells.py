@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from io import StringIO
 from itertools import islice
 
@@ -14,7 +15,7 @@ from treemip.io.text.numbers import is_number
 from treemip.io.text.rows import MEMORY_PER_BYTE, Row, Rows
 from treemip.io.text.source import Source
 from treemip.models.core.errors import InputError
-from treemip.models.core.inputs.column_names import end_columns, twin_columns
+from treemip.models.core.inputs.column_names import counts_up, end_columns, twin_columns
 
 _SEPARATORS = "\t;|, "  # where two fit equally well, the rarer in text comes first
 _WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -42,7 +43,7 @@ def split_table(source: Source) -> Rows:
     if not rows:
         message = "expected a table of two or more columns, or another of the known formats"
         raise source.error(1, f"{message}; see {spelled('format')} and {spelled('separator')}")
-    rows = _rectangular(rows, separator)
+    rows = _rectangular(_with_corner(rows, separator), separator)
     if _has_row_of_units(rows):
         rows = rows.only([0, *range(2, len(rows))])
     if len(rows.cells[0]) < 2:
@@ -166,6 +167,25 @@ def _title_rows(source: Source, cells: list[Row]) -> int:
     return len(cells)
 
 
+def _with_corner(rows: Rows, separator: str) -> Rows:
+    """R's write.table puts no cell of the header above the rows' names."""
+    header, *body = rows.cells
+    if not body or any(len(row) != len(header) + 1 or not row[-1] for row in body):
+        return rows
+    names = [row[0] for row in body]
+    if len(set(names)) < len(names) or any(map(is_number, header)):
+        return rows
+    in_quotes = rows.source.text.count('\n"') >= len(body)
+    if not in_quotes and names != [*header]:
+        if separator == "," or not (counts_up(names) or not any(map(is_number, names))):
+            return rows  # a decimal comma makes a cell too many, too
+        rows.source.note(
+            "the header is one cell short, so the first column is taken for the rows' names, as R "
+            "writes them; if that is wrong, name each column"
+        )
+    return replace(rows, cells=[("", *header), *body])
+
+
 def _rectangular(rows: Rows, separator: str) -> Rows:
     """Drop the empty columns that spreadsheets leave at either side, and refuse ragged rows."""
     cells = rows.cells
@@ -182,4 +202,4 @@ def _rectangular(rows: Rows, separator: str) -> Rows:
     margin = next(column for column in range(width) if any(row[column] for row in cells))
     if margin and len(cells) > 1:
         cells = [row[margin:] for row in cells]
-    return Rows(rows.source, rows.lines, cells, rows.doubt_points)
+    return replace(rows, cells=cells, margin=margin if len(cells) > 1 else 0)

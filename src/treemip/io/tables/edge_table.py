@@ -1,105 +1,62 @@
 """An edge list: a row for each edge, with its two ends and perhaps its cost."""
 
-import re
-from contextlib import suppress
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
 
 from treemip.io.instance import Instance
 from treemip.io.options import spelled
-from treemip.io.tables.edge_columns import EdgeColumns
-from treemip.io.text.labels import spelling, typed_labels
+from treemip.io.tables import headers
+from treemip.io.tables.text_table import TextTable
+from treemip.io.text.labels import named_in
+from treemip.io.text.numbers import is_number
 from treemip.io.text.rows import Rows
-from treemip.io.text.source import Source, quoted
-from treemip.models.core.errors import InputError
-from treemip.models.core.inputs.directions import as_arcs
-from treemip.models.core.network import Network
-from treemip.models.core.types import IntArray, Label
+from treemip.models.core.inputs.column_names import twin_columns
+from treemip.models.core.inputs.edge_list import edge_attributes, network_of_list
+from treemip.models.core.inputs.table import SAMPLE
 
 
 def read_edges(rows: Rows) -> Instance:
-    options, layout = rows.source.options, EdgeColumns(rows)
-    header, body, (tail, head), cost = layout.header, layout.body, layout.ends, layout.cost
-    ids: dict[str, int] = {}
-    pairs = [ids.setdefault(row[end], len(ids)) for row in body.cells for end in (tail, head)]
-    if "" in ids:
-        raise body.error(pairs.index(ids[""]) // 2, "an end of the edge is missing")
-    labels, ends = _merge_spellings(rows, list(ids), np.array(pairs))
-    costs = (
-        np.ones(len(body), np.int64) if cost is None else body.edge_costs(tail, head, [cost])[:, 0]
-    )
-    tails, heads = ends[::2], ends[1::2]
-    if layout.ways is not None:
-        tails, heads, origin = as_arcs(tails, heads, layout.ways)
-        body, costs = body.only(origin.tolist()), costs[origin]
-    directed = options.take("directed", False) or layout.ways is not None
-    network = Network.from_arrays(
-        tails, heads, costs, directed=directed, labels=typed_labels(labels)
-    )
-    if not directed and "undirected" not in options and layout.direction is None:
-        _note_opposite_rows(rows.source, network)
-    weight = options.peek("weight")
-    network = replace(network, weight=weight if header and weight in header else "weight")
-    if header:
-        titles = [header[c].removeprefix("#") if c is not None else "" for c in (tail, head, cost)]
-        named = titles[0] or "source", titles[1] or "target", titles[2]
-        network = replace(network, column_names=named)
-    others = [
-        (c, name) for c, name in enumerate(header or ()) if name and c not in (tail, head, cost)
-    ]
-    if others:  # they come back as attributes of the tree's edges
-        columns = {name: attribute(body, column) for column, name in others}
-        columns[network.weight] = network.costs.tolist()
-        edge_data = [
-            dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
-        ]
-        network = replace(network, edge_data=edge_data)
+    table = TextTable.of(rows, _has_header(rows), "edges")
+    network, columns, origin = network_of_list(table)
+    header, weight = table.header or (), rows.source.options.peek("weight")
+    name = weight if weight in header else "weight"
+    taken = (*columns.ends, columns.cost)
+    others = {title: table.values(c) for c, title in enumerate(header) if title and c not in taken}
+    data = edge_attributes({**others}, origin) if others else None
+    for attributes, cost in zip(data or (), network.costs.tolist(), strict=False):
+        attributes[name] = cost
     return Instance(
         "steiner",
-        network=network,
-        edge_lines=body.lines,
-        has_costs=cost is not None,
-        columns=layout.in_words(),
+        network=replace(network, weight=name, edge_data=data),
+        edge_lines=[table.body.lines[row] for row in origin],
+        has_costs=columns.cost is not None,
     )
 
 
-def _merge_spellings(rows: Rows, labels: list[str], ends: IntArray) -> tuple[list[str], IntArray]:
-    """Labels that differ only in how accents are stored are one node, with its first spelling."""
-    first: dict[Label, str] = {}
-    for label in labels:
-        first.setdefault(spelling(label), label)
-    folded: dict[str, str] = {}
-    for label in first.values():
-        if (other := folded.setdefault(label.casefold(), label)) != label and len(label) > 2:
-            rows.source.note(f"{quoted(other)} and {quoted(label)} are read as different nodes")
-            break
-    if len(first) == len(labels):
-        return labels, ends
-    ids = {key: node for node, key in enumerate(first)}
-    return list(first.values()), np.array([ids[spelling(label)] for label in labels])[ends]
-
-
-def _note_opposite_rows(source: Source, network: Network) -> None:
-    """Rows that mostly come both ways, and not at one cost, are likely arcs."""
-    tails, heads, costs = network.tails, network.heads, network.costs
-    forth, back = tails * network.node_count + heads, heads * network.node_count + tails
-    order = np.argsort(forth)
-    opposite = order[np.searchsorted(forth[order], back) % len(order)]
-    paired = (forth[opposite] == back) & (tails != heads)
-    uneven = np.flatnonzero(paired & (costs != costs[opposite]))
-    if len(uneven) and 2 * paired.sum() >= network.edge_count:
-        source.note(
-            f"{network.edge_name(int(uneven[0]))} is listed both ways at different costs, and "
-            f"the rows are read as edges; set {spelled('directed')} or {spelled('undirected')}"
+def _has_header(rows: Rows) -> bool:
+    first, body, options = rows.cells[0], rows.cells[1 : SAMPLE + 1], rows.source.options
+    if headers.is_header(rows.cells) or headers.names_chosen_columns(rows):
+        return True
+    if any(map(is_number, first)) or not body or headers.recurs(rows.cells, 0):
+        return False  # words that are nodes are no header: at most, the row's cost is damaged
+    numeric = [all(is_number(row[column]) for row in body) for column in range(len(first))]
+    if (
+        len(first) > 2
+        and is_number(body[0][-1])
+        and all(first[1:])
+        and (first[0] or len(first) > 3)
+    ):
+        return True
+    if not named_in(options).isdisjoint(first[:2]):
+        return False
+    if sum(numeric[column] for column, name in enumerate(first) if name) > 1:
+        return True
+    for (tail, head), stem in twin_columns(first).items():
+        cells = (headers.simplified(row[end]) for row in body for end in (tail, head))
+        if len(stem) > 1 and not any(stem in cell for cell in cells):
+            return True
+    if (asked := options.asked()) and asked.spanning and len(body) > 1:
+        rows.source.note(
+            f"line {rows.lines[0]} is read as an edge that meets no other; "
+            f"if it is a header, give its names as {spelled('columns')}"
         )
-
-
-def attribute(body: Rows, column: int) -> list[Any]:
-    """A further column, as numbers unless it holds text or codes such as 007."""
-    texts = body.column(column)
-    if not any(re.match(r"0[0-9]|\+", text) for text in texts):
-        with suppress(InputError):
-            return list(body.numbers([column], "an attribute")[:, 0].tolist())
-    return texts
+    return False

@@ -1,24 +1,23 @@
-"""Finding columns in a table: by their usual names, or as the options name them."""
+"""Whether a row is a header: by the usual names, or by those that the options give."""
 
 from collections.abc import Sequence
 
-from treemip.io.options import spelled
 from treemip.io.text.numbers import is_count, is_number
 from treemip.io.text.rows import Row, Rows
-from treemip.io.text.source import quoted
 from treemip.models.core.inputs.column_names import (
     NAME_COLUMNS,
     REMARK_COLUMNS,
     TAXON_COLUMNS,
     coordinate_columns,
     cost_columns,
+    counts_up,
     end_columns,
     simplified,
 )
 
 __all__ = [
     "NAME_COLUMNS", "REMARK_COLUMNS", "TAXON_COLUMNS", "coordinate_columns", "cost_columns",
-    "end_columns", "simplified",
+    "counts_up", "end_columns", "simplified",
 ]  # fmt: skip
 
 
@@ -45,19 +44,10 @@ def is_header(cells: Sequence[Row], index: int = 0) -> bool:
     return not recurs(cells, index)
 
 
-def counts_up(cells: Sequence[str]) -> bool:
-    return any(list(cells) == list(map(str, range(n, n + len(cells)))) for n in (0, 1))
-
-
 def recurs(cells: Sequence[Row], index: int) -> bool:
     """Whether one of a row's first two cells is in another row too, as a node's label would be."""
     labels = set(cells[index][:2]) - {""}
     return any(not labels.isdisjoint(row) for at, row in enumerate(cells) if at != index)
-
-
-def _chosen_names(rows: Rows, option: str) -> list[str]:
-    given = rows.source.options.take(option, ())
-    return [str(name) for name in ([given] if option == "weight" and given else given or ())]
 
 
 def names_chosen_columns(rows: Rows) -> bool:
@@ -73,19 +63,3 @@ def names_chosen_columns(rows: Rows) -> bool:
 def folded_names(row: Row) -> list[str]:
     """A header's names as an option may give them: in any case, and with no # in front."""
     return [cell.casefold().removeprefix("#") for cell in row]
-
-
-def chosen_columns(rows: Rows, option: str) -> list[int]:
-    """The columns that an option gives by name, or by number from 1."""
-    first, columns = rows.cells[0], []
-    folded, is_header = folded_names(first), names_chosen_columns(rows)
-    for name in _chosen_names(rows, option):
-        (wanted,) = folded_names((name,))
-        if wanted in folded and (is_header or not is_count(name)):
-            columns.append(first.index(name) if name in first else folded.index(wanted))
-        elif is_count(name) and 1 <= float(name) <= len(first):
-            columns.append(int(name) - 1)
-        else:
-            listed = ", ".join(map(quoted, first[:20]))
-            raise rows.error(0, f"{spelled(option)} names no column {name!r}; there are: {listed}")
-    return columns

@@ -6,12 +6,14 @@ import numpy as np
 
 from treemip.io.distances import matrix_network
 from treemip.io.instance import Instance
-from treemip.io.options import spelled
 from treemip.io.tables.headers import REMARK_COLUMNS, counts_up, simplified
+from treemip.io.text.file_reading import FileReading
 from treemip.io.text.labels import spelling, typed_labels
 from treemip.io.text.numbers import is_number
 from treemip.io.text.rows import Rows
 from treemip.io.text.source import quoted
+from treemip.models.core.inputs.graphs import doubt_triangle
+from treemip.models.core.inputs.missing import Marks, doubt_costs, doubt_zeros
 from treemip.models.core.wording import counted
 
 NO_ARC = frozenset(["", "-", "–", "—", "x", "inf", "+inf", "infinity", "∞", "na", "n/a", "nan"])
@@ -79,15 +81,17 @@ def read_matrix(rows: Rows) -> Instance:
     costs = Rows(rows.source, body.lines, cells, rows.doubt_points).numbers(
         range(len(columns)), "a cost"
     )
-    source = rows.source
-    if present.sum() == len(present) ** 2 - len(present) and not costs[present].all():
-        source.note("0 is read as a cost; for a missing arc, write - or leave the cell empty")
+    reading = FileReading(rows.source)
+    if present.sum() == len(present) ** 2 - len(present):
+        doubt_zeros(costs[present], reading, "-")
+    doubt_costs(costs[present], reading)
+    present &= ~Marks(reading).among(costs)
+    costs[~present] = 0
     triangular = np.triu(present).any() != np.tril(present).any()
-    if triangular and (asked := source.options.asked()) and not asked.accepts_arcs:
+    if triangular and (asked := rows.source.options.asked()) and not asked.accepts_arcs:
         costs, present = costs + costs.T, present | present.T
-    elif triangular and not {"directed", "undirected"} & {*source.options}:
-        ways_out = f"{spelled('directed')} or {spelled('undirected')}"
-        source.note(f"half a matrix is read as arcs; to settle it, set {ways_out}")
+    tails, heads = np.nonzero(present)
+    doubt_triangle(tails, heads, reading)
     labels = typed_labels(names) if names else range(1, len(columns) + 1)
     directed = rows.source.options.take("directed", False)
     return Instance("arborescence", network=matrix_network(costs, present, labels, directed))

@@ -6,17 +6,8 @@ from treemip.io.tables.cells import split_table
 from treemip.io.text.labels import LabelMatcher
 from treemip.io.text.numbers import is_count, is_number
 from treemip.io.text.source import Source, quoted
+from treemip.models.core.inputs.column_names import NODE_VALUES
 
-# For each keyword of a problem, the columns that fill it with no option.
-_USUAL = {
-    "prizes": ("prize", "prizes", "nodeprize"),
-    "node_costs": ("cost", "costs", "nodecost", "nodecosts"),
-    "node_weights": ("nodeweight", "nodeweights"),
-    "max_degree": ("maxdegree", "maximumdegree", "degreelimit", "maxdeg"),
-    "demands": (),  # only on request, since they change the problem
-    "terminals": ("terminal", "terminals", "isterminal"),
-    "roots": ("root", "roots", "isroot"),
-}
 _ROLE_COLUMNS = ("type", "role", "kind")  # whose cells may say terminal or root
 NAMING = (*headers.NAME_COLUMNS, "nodeid", "nodename", "nodes", "vertex", "osmid")
 
@@ -65,7 +56,7 @@ class NodeColumns:
                 )
             return column
         taken = {*self._named_columns().values()}
-        values = {name for names in _USUAL.values() for name in names} | {"x", "y", "weight"}
+        values = {name for names in NODE_VALUES.values() for name in names} | {"x", "y", "weight"}
         found = {
             column: len({matcher.find(cell) for cell in set(self.body.column(column))} - {None})
             for column in range(width)
@@ -104,7 +95,7 @@ class NodeColumns:
     def _named_columns(self) -> dict[str, int]:
         """The columns that the options name."""
         found = {}
-        for option in _USUAL:
+        for option in NODE_VALUES:
             given = self._options.peek(option)
             if option not in BY_NODE and isinstance(given, list) and len(given) == 1:
                 (word,) = given  # from the command line, where a node goes first
@@ -118,11 +109,11 @@ class NodeColumns:
         free = [c for c in range(len(self.header)) if c not in (self.names, *found.values())]
         open_ = [
             o
-            for o in _USUAL
+            for o in NODE_VALUES
             if o not in (*options, *options.off) and not (o == "roots" and "root" in options)
         ]
         for option in open_:
-            fitting = [column for column in free if self.titles[column] in _USUAL[option]]
+            fitting = [column for column in free if self.titles[column] in NODE_VALUES[option]]
             if len(fitting) > 1:
                 names = " or ".join(quoted(self.header[column]) for column in fitting)
                 raise self._source.error(None, f"set {spelled(option)} to the column {names}")

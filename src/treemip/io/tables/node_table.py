@@ -1,6 +1,5 @@
 """A table of nodes beside the graph: prizes, costs, terminals, roots, limits and coordinates."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,34 +7,48 @@ from typing import Any
 
 from treemip.files import as_path
 from treemip.io.options import BY_NODE, Options, spelled
-from treemip.io.tables.edge_table import attribute
 from treemip.io.tables.node_columns import NodeColumns
+from treemip.io.tables.point_table import filled_rows
+from treemip.io.tables.text_table import TextTable
 from treemip.io.text.labels import LabelMatcher
-from treemip.io.text.numbers import is_number
 from treemip.io.text.source import Source, load, quoted
 from treemip.io.unknown_nodes import report_strangers
+from treemip.models.core.errors import InputError
+from treemip.models.core.inputs.column_names import axis_of, degree_columns
 from treemip.models.core.inputs.containers import is_frame
+from treemip.models.core.inputs.point_columns import ANGLES, angles_in
 from treemip.models.core.network import Network
 from treemip.models.core.types import Label
 
-_AXES = {
-    "x": "x(loc|coord(inate)?|pos)|(coord|pos)x|easting",
-    "y": "y(loc|coord(inate)?|pos)|(coord|pos)y|northing",
-}
 _YES = ("1", "1.0", "true", "t", "yes", "y", "x")
 _NO = ("", "0", "0.0", "false", "f", "no", "n", "-")
-_NOTHING = ("", "-", "na", "n/a", "nan", "null", "none")
 
 
 def side_file(given: Any, options: Options) -> Source:
     """A file that an option names, or a data frame as one."""
+    if isinstance(given, Source):
+        return given
     if is_frame(given):
-        indexed = given.index.name is not None or list(given.index) != list(range(len(given)))
-        text = given.to_csv(index=indexed, lineterminator="\n")
-        plain = Options({"separator": ",", "decimal": "."})
-        return Source(Path("the data frame of nodes"), text, plain, False, False)
+        return frame_as_file(given, "the data frame of nodes", Options({}, options.notes))
     shared = {name: options.take(name) for name in ("encoding", "decimal")}
-    return load(as_path(given), Options(shared))
+    return load(as_path(given), Options(shared, options.notes))
+
+
+def frame_as_file(frame: Any, name: str, options: Options) -> Source:
+    if not hasattr(frame, "index"):  # Polars
+        return written_table(Path(name), frame.write_csv(), options)
+    indexed = frame.index.name is not None or list(frame.index) != list(range(len(frame)))
+    return written_table(Path(name), frame.to_csv(index=indexed, lineterminator="\n"), options)
+
+
+def written_table(path: Path, text: str, options: Options) -> Source:
+    """Text between commas that a program has written, so that nothing about its form is a guess."""
+    for option, mark in (("separator", ","), ("decimal", ".")):
+        if option in options:
+            raise InputError(f"the option {spelled(option)} does not apply to {path}")
+        options.replace(option, mark)
+        options.take(option)
+    return Source(path, text, options, False, False)
 
 
 def marked_rows(cells: Sequence[str], option: str) -> list[int] | None:
@@ -54,6 +67,7 @@ class NodeTable:
         self.source, self._options = source, options
         layout = NodeColumns(source, matcher, options)
         self._header, self._titles, self._body = layout.header, layout.titles, layout.body
+        self._table = TextTable(self._body, self._header)
         self._name_column, self.columns = layout.names, layout.fills
         self.labels = [matcher.find(name) for name in self._body.column(layout.names)]
         self._refuse_repeats()
@@ -69,19 +83,18 @@ class NodeTable:
         """The graph with the table's other columns as attributes of its nodes."""
         data = [dict(each) for each in network.node_data or [{}] * network.node_count]
         nodes = [None if label is None else network.node_id(label) for label in self.labels]
+        degrees = dict(zip(degree_columns(self._header) or (), ANGLES, strict=False))
         for column, name in enumerate(self._header):
             if column == self._name_column or not name:
                 continue
-            filled = self._filled(column)
-            axis = next(
-                (a for a in _AXES if re.fullmatch(f"{a}|{_AXES[a]}", self._titles[column])), None
-            )
-            rows = self._body.only(filled)
-            values = (
-                rows.numbers([column], f"the coordinate {name}")[:, 0].tolist()
-                if axis
-                else attribute(rows, column)
-            )
+            filled = filled_rows(self._table, column)
+            axis = None if (axis := axis_of(name)) == "z" else axis
+            table = self._table.only(filled)
+            values: Sequence[Any] = table.values(column)
+            if axis:
+                values = table.body.numbers([column], f"the coordinate {name}")[:, 0].tolist()
+            elif column in degrees and isinstance(next(iter(values), 0), str):
+                values = angles_in(table, column, degrees[column])
             for row, value in zip(filled, values, strict=True):
                 if (node := nodes[row]) is not None:
                     data[node][name] = value
@@ -128,10 +141,9 @@ class NodeTable:
         )
         return keywords
 
-    def in_words(self) -> str:
-        used = {"names": self._name_column, **self._used}
-        parts = (f"{key.replace('_', ' ')} {quoted(self._header[c])}" for key, c in used.items())
-        return f"{self.source.path.name}: {', '.join(parts)}"
+    def roles(self) -> dict[str, str]:
+        used = {key.replace("_", " "): self._header[c] for key, c in self._used.items()}
+        return {"nodes": f"{self._header[self._name_column]} of {self.source.path.name}", **used}
 
     def _name(self, row: int) -> str:
         return self._body.cells[row][self._name_column]
@@ -155,13 +167,8 @@ class NodeTable:
         if option not in self._options:  # else the option is refused by name
             self.source.note(f"{message}; to use it, choose another {spelled('problem')}")
 
-    def _filled(self, column: int) -> list[int]:
-        cells = self._body.column(column)
-        blank = _NOTHING if any(map(is_number, cells)) else ("",)
-        return [row for row, cell in enumerate(cells) if cell.lower() not in blank]
-
     def _numbers(self, column: int) -> dict[int, Any]:
-        filled = self._filled(column)
+        filled = filled_rows(self._table, column)
 
         def what(index: int) -> str:
             return f"the {self._header[column]} of {quoted(self._name(filled[index]))}"

@@ -1,70 +1,107 @@
 """A table with a row for each point, or for each taxon and its character states."""
 
+from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from treemip.io.instance import Instance
 from treemip.io.options import spelled
 from treemip.io.tables import headers
-from treemip.io.tables.edge_table import attribute
-from treemip.io.text.labels import typed_labels
+from treemip.io.tables.text_table import TextTable
+from treemip.io.text.labels import numbered_labels
 from treemip.io.text.numbers import is_number
 from treemip.io.text.rows import Rows
-from treemip.io.text.source import quoted
-from treemip.models.core.inputs.column_names import degree_columns
-from treemip.models.registry import problem_class
+from treemip.models.core.inputs.column_names import names_point
+from treemip.models.core.inputs.missing import check_states
+from treemip.models.core.inputs.point_columns import PointColumns
+from treemip.models.core.types import Label
+
+_NOTHING = ("", "-", "na", "n/a", "nan", "null", "none")
 
 
 def read_points(rows: Rows) -> Instance:
-    columns = headers.coordinate_columns(rows.cells[0])
-    return _read(rows, "rectilinear", columns, "a coordinate", typed_labels)
+    options, asked = rows.source.options, rows.source.options.asked()
+    on_graph = not asked.on_points if asked else "nodes" in options
+    characters = bool(asked and asked.on_characters)
+    usual = headers.coordinate_columns(rows.cells[0])
+    return _read(rows, "rectilinear", characters=characters and not usual, on_graph=on_graph)
 
 
 def read_characters(rows: Rows) -> Instance:
-    return _read(rows, "monotone", None, "a character's state", list)
+    return _read(rows, "monotone", characters=True, on_graph=False)
 
 
-def _read(rows: Rows, kind: str, usual: list[int] | None, what: str, labels: Any) -> Instance:
-    first = rows.cells[0]
-    titles = [headers.simplified(cell) for cell in first]
-    naming = (*headers.NAME_COLUMNS, *headers.TAXON_COLUMNS)
+def read_places(rows: Rows) -> Instance:
+    """Points that will join a graph."""
+    return _read(rows, "rectilinear", characters=False, on_graph=True)
+
+
+def _read(rows: Rows, kind: str, *, characters: bool, on_graph: bool) -> Instance:
+    first, options = rows.cells[0], rows.source.options
     # A header may number the characters, if its first cell says that it heads the names.
     has_header = not any(map(is_number, first)) or headers.names_chosen_columns(rows)
-    has_header |= titles[0] in naming and len(first) > 2 and headers.counts_up(first[1:])
-    body = rows[1:] if has_header else rows
-    if not body:
-        raise rows.error(1, "the table has a header and no rows")
-    chosen, degrees = headers.chosen_columns(rows, "columns"), degree_columns(first) or []
-    columns = chosen or usual
-    asked = rows.source.options.asked()
-    on_graph = not asked.on_points if asked else "nodes" in rows.source.options
-    if on_graph and degrees and not chosen:
-        columns = degrees  # rather than x and y beside them
-    spare = [column for column in range(len(first)) if column not in (columns or ())]
-    named = [column for column in spare if has_header and titles[column] in naming]
-    texts = [column for column in spare if not any(is_number(row[column]) for row in body.cells)]
-    name_column = next(iter([c for c in texts if c in named or c == 0] + named), None)
-    remarks = [column for column in texts if titles[column] in headers.REMARK_COLUMNS]
-    columns = columns or [c for c in spare if c not in (name_column, *named, *remarks)]
-    unnamed = not has_header and "columns" not in rows.source.options and name_column is None
-    if unnamed and len(first) > 2 and len(body) > 3 and headers.counts_up(body.column(0)):
+    has_header |= names_point(first[0]) and len(first) > 2 and headers.counts_up(first[1:])
+    table = TextTable.of(rows, has_header, "rows")
+    columns = PointColumns(table, characters=characters, on_graph=on_graph)
+    unnamed = not has_header and "columns" not in options and columns.names is None
+    if unnamed and len(first) > 2 and table.height > 3 and headers.counts_up(table.cells(0)):
         message = f"the first column may number the points; set {spelled('columns')}, as in 2,3"
         raise rows.error(0, message)
-    if not columns:
+    if not columns.coordinates:
         raise rows.error(0, "the table has no column of numbers")
-    names = None if name_column is None else labels(body.column(name_column))
-    called = [quoted(first[c]) if has_header else f"column {c + 1}" for c in columns[:4]]
-    used = "coordinates " + ", ".join(called) + (", ..." if len(columns) > 4 else "")
-    points, in_degrees = body.numbers(columns, what), {*columns} == {*degrees}
-    of_characters = problem_class(kind).on_characters or (asked and asked.on_characters)
-    guessed = has_header and not usual and "columns" not in rows.source.options
-    if guessed and len(columns) > 2 and not of_characters:
-        rows.source.note(f"the points have the {used}; to settle it, set {spelled('columns')}")
-    found = Instance(kind, points=points, names=names, columns=used, in_degrees=in_degrees)
+    if angles := columns.angles():
+        points = np.array(angles).T
+    else:
+        what = "a character's state" if kind == "monotone" else "a coordinate"
+        points = table.body.numbers(columns.coordinates, what)
+    if characters:
+        check_states(points, table.reading)
+    names: Sequence[Label] | None = None
+    if columns.names is not None:
+        names = table.cells(columns.names)
+        names = names if kind == "monotone" else numbered_labels(names)
+        if on_graph and not _are_distinct(table, names):
+            columns.names = names = None
+    return Instance(
+        kind,
+        points=points,
+        names=names,
+        point_data=lambda: _attributes(table, columns.spare if has_header else []),
+        in_degrees=columns.in_degrees,
+        latitude_first=columns.latitude_first,
+        account=columns.account(),
+        from_table=True,
+    )
 
-    def point_data() -> list[dict[Any, Any]]:
-        others = {first[c]: attribute(body, c) for c in spare if has_header and c != name_column}
-        return [{key: cells[row] for key, cells in others.items()} for row in range(len(body))]
 
-    found.point_data = point_data
-    found.latitude_first = in_degrees and columns != degrees
-    return found
+def _are_distinct(table: TextTable, names: Sequence[Label]) -> bool:
+    first: dict[Label, int] = {}
+    for line, name in zip(table.body.lines, names, strict=True):
+        if first.setdefault(name, line) != line:
+            table.reading.note(
+                f"lines {first[name]} and {line} both have the name {name!r}, so the points go by "
+                f"their numbers from 1; set {spelled('node_column')} to another column, or to none"
+            )
+            return False
+    return True
+
+
+def _attributes(table: TextTable, columns: list[int]) -> list[dict[Any, Any]]:
+    data: list[dict[Any, Any]] = [{} for _ in range(table.height)]
+    for column in columns:
+        for row, value in filled_values(table, column).items():
+            data[row][table.name(column)] = value
+    return data
+
+
+def filled_rows(table: TextTable, column: int) -> list[int]:
+    """Among numbers, a mark such as NA is an empty cell too."""
+    cells = table.cells(column)
+    blank = _NOTHING if any(map(is_number, cells)) else ("",)
+    return [row for row, cell in enumerate(cells) if cell.lower() not in blank]
+
+
+def filled_values(table: TextTable, column: int) -> dict[int, Any]:
+    rows = filled_rows(table, column)
+    return dict(zip(rows, table.only(rows).values(column), strict=True))

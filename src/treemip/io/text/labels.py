@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
-from unicodedata import normalize
 
 from treemip.io.options import BY_NODE, Options
 from treemip.models.core.errors import InputError
+from treemip.models.core.inputs.node_names import loose_spelling, spelling as spelling
 from treemip.models.core.network import Network
 from treemip.models.core.types import Label
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")  # text that a number gives back unchanged
+_AS_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,14})\.0*|-?[0-9](\.[0-9]{1,25})?e[-+](0[0-9]|1[0-4])")
 
 
 def typed_labels(texts: Sequence[str]) -> Sequence[Label]:
@@ -20,29 +21,47 @@ def typed_labels(texts: Sequence[str]) -> Sequence[Label]:
     return [int(text) for text in texts] if all(map(_INTEGER.fullmatch, texts)) else texts
 
 
-def spelling(label: Label) -> Label:
-    """A form in which an accent is the same, whether stored with its letter or after it."""
-    return normalize("NFC", label) if isinstance(label, str) else label
+def whole_number(text: str) -> int | None:
+    """Also as programs write one that they hold as a float: 2.0, 2.000e+00 or 1e+05."""
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    return int(float(text)) if _AS_FLOAT.fullmatch(text) and float(text).is_integer() else None
+
+
+def numbered_labels(texts: Sequence[str]) -> Sequence[Label]:
+    """Integers if all labels are whole numbers. Beside plain integers, 1.000 may be a thousand."""
+    numbers = []
+    for text in texts:
+        if (number := whole_number(text)) is None:
+            return texts
+        numbers.append(number)
+    thousands = any(re.fullmatch(r"[1-9][0-9]{0,2}\.000", text) for text in texts if "." in text)
+    return texts if thousands and any(map(_INTEGER.fullmatch, texts)) else numbers
 
 
 class LabelMatcher:
     """Finds the node that is meant, where the command line or a file lost the label's type."""
 
-    def __init__(self, network: Network) -> None:
-        self._network = network
+    def __init__(self, network: Network, options: Options) -> None:
+        self._network, self._loose = network, options.peek("match_names") == "loose"
 
     def find(self, label: Any) -> Label | None:
         """The graph's own label, or None if no node is meant."""
         labels = self._network.labels
         if isinstance(label, str):
             if isinstance(labels, range):
-                return int(label) if _INTEGER.fullmatch(label) and int(label) in labels else None
+                return n if (n := whole_number(label)) is not None and n in labels else None
             if label in self._texts:
                 return label
         else:
             with suppress(InputError):
                 return labels[self._network.node_id(label)]
-        return None if isinstance(labels, range) else self._by_text.get(_as_text(label))
+        if isinstance(labels, range):
+            return None
+        found = self._by_text.get(self._as_text(label))
+        if found is None and (number := whole_number(str(label))) is not None:
+            found = self._by_text.get(str(number))
+        return found
 
     def example(self) -> str:
         return ", ".join(map(repr, self._network.labels[:3]))
@@ -53,11 +72,10 @@ class LabelMatcher:
 
     @cached_property
     def _by_text(self) -> dict[str, Label]:
-        return {_as_text(label): label for label in reversed(self._network.labels)}
+        return {self._as_text(label): label for label in reversed(self._network.labels)}
 
-
-def _as_text(label: Any) -> str:
-    return str(spelling(str(label))).replace(", ", ",")
+    def _as_text(self, label: Any) -> str:
+        return str((loose_spelling if self._loose else spelling)(str(label))).replace(", ", ",")
 
 
 def named_in(options: Options) -> set[str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ class Rows:
     lines: list[int]
     cells: list[Row]
     doubt_points: bool = False
+    margin: int = 0  # the columns that were cut off at the left
 
     @classmethod
     def split(cls, source: Source, text: str, first_line: int = 1) -> "Rows":
@@ -46,14 +47,14 @@ class Rows:
         return zip(self.lines, self.cells, strict=True)
 
     def __getitem__(self, part: slice) -> "Rows":
-        return Rows(self.source, self.lines[part], self.cells[part], self.doubt_points)
+        return replace(self, lines=self.lines[part], cells=self.cells[part])
 
     def where(self, wanted: Callable[[Row], bool]) -> "Rows":
         return self.only([index for index, row in enumerate(self.cells) if wanted(row)])
 
     def only(self, rows: Sequence[int]) -> "Rows":
         lines, cells = [self.lines[row] for row in rows], [self.cells[row] for row in rows]
-        return Rows(self.source, lines, cells, self.doubt_points)
+        return replace(self, lines=lines, cells=cells)
 
     def error(self, row: int, message: str) -> InputError:
         """An error at a row, or at the end of the file if there is no such row."""

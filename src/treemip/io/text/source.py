@@ -2,7 +2,8 @@
 
 import logging
 import re
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from importlib import import_module
 from io import BufferedReader
@@ -14,6 +15,7 @@ from treemip.io.text.decoding import decode, looks_western
 from treemip.io.text.workbook import read_sheet
 from treemip.models.core.errors import InputError, TooLargeError
 from treemip.models.core.limits import MAX_NODES, memory_budget, require_at_most, require_memory
+from treemip.models.core.wording import quoted as quoted
 
 MAX_FILE_BYTES = 300_000_000  # after unpacking
 LEAST_MEMORY_PER_BYTE = 10  # what the leanest reader needs for each byte of text
@@ -49,15 +51,27 @@ class Source:
 
     def located(self, error: InputError, line: int | None = None) -> InputError:
         """The same error, with the file and line in front and any endless word cut short."""
+        if str(error).startswith((f"{self.path}:", f"{self.path},")):
+            return error
         place = str(self.path) if self.sheet is None else f"{self.path}, sheet {self.sheet!r}"
         if line is not None:
             place += f", {'line' if self.sheet is None else 'row'} {line}"
         message = re.sub(r"(\S{80})\S{4,}", r"\1...", str(error))
         return type(error)(f"{place}: {message:.700}")
 
+    @contextmanager
+    def placing(self) -> Iterator[None]:
+        """Puts the file in front of any error."""
+        try:
+            yield
+        except InputError as error:
+            raise self.located(error) from None
+
     def note(self, message: str) -> None:
         """Point at a reading that is likely but not sure."""
-        note(self.path, message)
+        if message not in self.options.notes:
+            self.options.notes.append(message)
+            note(self.path, message)
 
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
@@ -100,11 +114,6 @@ def note(path: PathLike, message: str) -> None:
     logging.getLogger("treemip").warning("note: %s: %s", path, message)
 
 
-def quoted(text: str) -> str:
-    """A piece of a file, short and harmless enough for a message."""
-    return repr(text if len(text) <= 40 else text[:37] + "...")
-
-
 def load(path: Path, options: Options) -> Source:
     path, sheet = split_sheet(path)
     data = _read_bytes(path)
@@ -130,7 +139,7 @@ def load(path: Path, options: Options) -> Source:
 
 def _load_sheet(workbook: Source, data: bytes, wanted: str | None) -> Source:
     try:
-        sheet = read_sheet(data, wanted, _byte_limit(), workbook.options.peek("decimal") == ",")
+        sheet = read_sheet(data, wanted, byte_limit(), workbook.options.peek("decimal") == ",")
     except InputError as error:
         raise workbook.located(error) from None
     if wanted is None and sheet.others:
@@ -141,12 +150,12 @@ def _load_sheet(workbook: Source, data: bytes, wanted: str | None) -> Source:
     return replace(workbook, text=sheet.text, sheet=sheet.name)
 
 
-def _byte_limit() -> int:
+def byte_limit() -> int:
     return min(MAX_FILE_BYTES, memory_budget() // LEAST_MEMORY_PER_BYTE)
 
 
 def _read_bytes(path: Path) -> bytes:
-    limit = _byte_limit()
+    limit = byte_limit()
     chunks, size = [], 0
     try:
         with ExitStack() as stack:

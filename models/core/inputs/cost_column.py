@@ -1,0 +1,90 @@
+"""Which column holds the costs, where no option says so."""
+
+import re
+from collections.abc import Sequence
+
+from treemip.models.core.inputs import column_names as names
+from treemip.models.core.inputs.switches import names_switch
+from treemip.models.core.inputs.table import SAMPLE, Table
+
+_AMOUNT = re.compile(r"[$€£]? ?[0-9][0-9.,]* ?[^\W\d]{0,8}[%€$£]?")  # such as 12 km
+
+
+def guess_costs(table: Table, spare: Sequence[int], ends: Sequence[int] = ()) -> int | None:
+    """The column, or None if each edge costs 1. Two that fit equally well are an error."""
+    reading, possible = table.reading, _candidates(table, spare)
+    if not reading.priced:
+        return possible[0] if len(possible) == 1 and all(table.texts(possible[0])) else None
+    if len(possible) > 1:
+        listed = " or ".join(table.called(column) for column in possible)
+        raise reading.error(f"the costs may be in {listed}; {_way_out(table)}")
+    if not possible:
+        doubt_unit_costs(table, spare, ends)
+        return None
+    if doubt := _doubt(table, possible[0], spare, ends):
+        reading.note(f"{doubt}; {_way_out(table)}")
+    return possible[0]
+
+
+def doubt_unit_costs(table: Table, spare: Sequence[int], ends: Sequence[int] = ()) -> None:
+    """Tell if each edge costs 1 although a column may hold costs."""
+    hiding = [column for column in spare if _may_hide_costs(table, column, ends)]
+    if hiding:
+        column = max(hiding, key=lambda c: names.resembles_cost(table.name(c)))
+        table.reading.note(
+            f"each edge costs 1, though {table.called(column)} may hold costs; {_way_out(table)}"
+        )
+
+
+def rival_costs(table: Table, spare: Sequence[int]) -> list[int]:
+    """The columns that look like costs and serve nothing else."""
+    return [
+        column
+        for column in spare
+        if names.resembles_cost(name := table.name(column))
+        and name not in table.reading.in_use
+        and any(map(_AMOUNT.fullmatch, table.texts(column, SAMPLE)))
+    ]
+
+
+def _way_out(table: Table) -> str:
+    return f"set {table.reading.spelled('weight')} to the right one, or to None for unit costs"
+
+
+def _candidates(table: Table, spare: Sequence[int]) -> list[int]:
+    if table.header is None:
+        if 0 in spare and names.counts_up(table.texts(0)):
+            spare = spare[1:]
+        return [c for c in spare if re.search("[0-9]", "".join(table.texts(c, SAMPLE)))]
+    if likely := [column for column in names.cost_columns(table.header) if column in spare]:
+        return likely
+    numeric = [c for c in spare if _may_measure(table.name(c)) and table.holds_numbers(c)]
+    return [column for column in numeric if names.resembles_cost(table.name(column))] or numeric
+
+
+def _may_measure(name: str) -> bool:
+    return not names.names_row(name) and not names_switch(name)
+
+
+def _doubt(table: Table, cost: int, spare: Sequence[int], ends: Sequence[int]) -> str | None:
+    called, name = table.called(cost), table.name(cost)
+    if table.header is None:
+        return None if cost > max(ends) else f"the costs are {called}"
+    if names.names_score(name):
+        more_is_better = f"{called} is minimised as a cost, though more may be better"
+        return None if "maximize" in table.reading else more_is_better
+    for rival in rival_costs(table, [column for column in spare if column != cost]):
+        return f"the costs are taken from {called}, and not from {table.called(rival)}"
+    if names.names_cost(name) or names.names_unit(name):
+        return None
+    return f"the costs are taken from {called}"
+
+
+def _may_hide_costs(table: Table, column: int, ends: Sequence[int]) -> bool:
+    if table.header is None:
+        return column > max(ends)  # between the ends, it names a relation
+    name = table.name(column)
+    if name in table.reading.in_use or not _may_measure(name):
+        return False
+    amounts = any(map(_AMOUNT.fullmatch, table.texts(column, SAMPLE)))
+    return amounts or names.measures(name) or names.names_course(name)

@@ -1,0 +1,113 @@
+"""What the columns of a table of points or of taxa mean, in a file or in a data frame."""
+
+import re
+
+from treemip.models.core.inputs import column_names as names
+from treemip.models.core.inputs.account import Account
+from treemip.models.core.inputs.degrees import decimal_degrees
+from treemip.models.core.inputs.table import Table
+
+ANGLES = ("longitude", "latitude")
+_THIRD_AXIS = re.compile("[tw]|layer|level|height|elev(ation)?|alt(itude)?|depth")
+
+
+class PointColumns:
+    """The columns of the `coordinates` and of the `names`, and the `spare` ones.
+
+    Args:
+        characters: Whether the points are taxa, so that every column of numbers counts.
+        on_graph: Whether the points become a graph's nodes, which options call by their names.
+    """
+
+    def __init__(self, table: Table, *, characters: bool = False, on_graph: bool = False) -> None:
+        self._table, reading, header = table, table.reading, table.header or ()
+        chosen = [table.find(name, "columns") for name in reading.take("columns") or ()]
+        self._degrees = [] if characters else names.degree_columns(header) or []
+        usual = [] if characters else names.coordinate_columns(header) or []
+        usual = self._degrees if on_graph and self._degrees else usual
+        known = chosen or [column for column in usual if any(table.texts(column))]
+        others = [column for column in range(table.width) if column not in known]
+        self.names = self._find_names(others, on_graph and bool(known))
+        self.coordinates = known or [c for c in others if self._may_be_coordinate(c)]
+        self.spare = [c for c in others if c != self.names and c not in self.coordinates]
+        self.in_degrees = bool(self._degrees) and {*self.coordinates} == {*self._degrees}
+        self.latitude_first = self.in_degrees and self.coordinates != self._degrees
+        if not (chosen or characters):
+            self._doubt_coordinates(guessed=not usual, on_graph=on_graph)
+
+    def angles(self) -> list[list[float]] | None:
+        """The coordinates by column, if they are degrees and not plain numbers."""
+        if not self.in_degrees or all(map(self._table.holds_numbers, self.coordinates)):
+            return None
+        axes = dict(zip(self._degrees, ANGLES, strict=True))
+        return [angles_in(self._table, column, axes[column]) for column in self.coordinates]
+
+    def account(self) -> Account:
+        title = self._table.title
+        return Account(
+            self._table.reading.source,
+            places=tuple(map(title, self.coordinates)),
+            unit="degrees" if self.in_degrees else None,
+            roles={} if self.names is None else {"names": title(self.names)},
+            unused=tuple(map(title, self.spare)),
+        )
+
+    def _find_names(self, others: list[int], needed: bool) -> int | None:
+        table, reading = self._table, self._table.reading
+        if (given := reading.take("node_column")) is not None:
+            return None if str(given).lower() == "none" else table.find(given, "node_column")
+        named = [c for c in others if table.header and names.names_point(table.name(c))]
+        texts = [c for c in others if not table.holds_numbers(c) and any(table.texts(c))]
+        likely = [c for c in texts if c in named or c == 0] + named
+        if needed and table.header:
+            free = [c for c in others if table.name(c) not in reading.in_use]
+            likely += [c for c in free if names.names_row(table.name(c)) and self._tells_apart(c)]
+            if not likely and free[:1] == [0] and self._may_number(0):
+                reading.note(
+                    f"the points are named by {table.called(0)}; set "
+                    f"{reading.spelled('node_column')} to that column, or to none for row numbers"
+                )
+                return 0
+            for column in likely:  # the options' own words go first
+                if reading.named and {*reading.named} <= {*table.texts(column)}:
+                    return column
+        return next(iter(likely), None)
+
+    def _tells_apart(self, column: int) -> bool:
+        return len({*self._table.texts(column)} - {""}) == self._table.height
+
+    def _may_number(self, column: int) -> bool:
+        """Whether it has whole numbers that could name the points, other than their rows do."""
+        cells, name = self._table.texts(column), self._table.name(column)
+        amount = names.measures(name) or names.names_node_value(name)
+        rows = [str(row) for row in range(1, len(cells) + 1)]
+        whole = all(map(str.isdecimal, cells))
+        return whole and not amount and self._tells_apart(column) and [*cells] != rows
+
+    def _may_be_coordinate(self, column: int) -> bool:
+        table, name = self._table, self._table.name(column)
+        if column == self.names or (table.header and names.names_point(name)):
+            return False
+        is_remark = names.simplified(name) in names.REMARK_COLUMNS
+        return table.holds_numbers(column) or (any(table.texts(column)) and not is_remark)
+
+    def _doubt_coordinates(self, *, guessed: bool, on_graph: bool) -> None:
+        table, way_out = self._table, f"to settle it, set {self._table.reading.spelled('columns')}"
+        worded = not all(table.name(column).isdecimal() for column in self.coordinates)
+        if guessed and table.header and worded and len(self.coordinates) > 2:
+            called = ", ".join(map(table.called, self.coordinates[:4]))
+            more = ", ..." if len(self.coordinates) > 4 else ""
+            table.reading.note(f"the points have the coordinates {called}{more}; {way_out}")
+        for column in self.spare if not on_graph else ():
+            if _THIRD_AXIS.fullmatch(names.simplified(table.name(column))):
+                table.reading.note(f"{table.called(column)} is taken for no coordinate; {way_out}")
+
+
+def angles_in(table: Table, column: int, axis: str) -> list[float]:
+    found = []
+    for row, text in enumerate(table.texts(column)):
+        if (angle := decimal_degrees(text, axis)) is None:
+            message = f"{text[:40]!r} is no {axis}, as in 55.5, 55°30'N or 2°06'30\"W"
+            raise table.error(row, column, message)
+        found.append(angle)
+    return found
