@@ -1,0 +1,1 @@
+"""Hulls of trees, projections of relaxations, and claims about all costs, in exact arithmetic."""

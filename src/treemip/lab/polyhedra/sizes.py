@@ -1,0 +1,36 @@
+"""The sizes past which a question about polyhedra is refused at once."""
+
+import math
+
+from treemip.lab.polyhedra.space import Space
+from treemip.models.core.limits import require_at_most
+from treemip.solvers.core.run import Run
+
+MOST_COORDINATES = 100
+MOST_EDGE_SETS = 2**21
+MOST_DIMENSIONS = 20  # of a hull; beyond it, few end within a day
+MOST_DIMENSIONS_UNDER_A_TIME_LIMIT = 30
+_SMALLER = "take a smaller graph"
+
+
+def require_few_coordinates(space: Space) -> None:
+    require_at_most(space.size, MOST_COORDINATES, f"{space.noun}s in a polyhedron", _SMALLER)
+
+
+def edge_sets(space: Space) -> int:
+    """Those with fewer edges than the graph has nodes, among which the trees are sought."""
+    edges = space.network.edge_count
+    return sum(math.comb(edges, size) for size in range(min(space.network.node_count, edges + 1)))
+
+
+def require_listable_trees(space: Space) -> None:
+    require_at_most(edge_sets(space), MOST_EDGE_SETS, "sets of edges that may be trees", _SMALLER)
+
+
+def require_small_hull(dimensions: int, what: str, run: Run) -> None:
+    require_at_most(dimensions, MOST_DIMENSIONS_UNDER_A_TIME_LIMIT, what, _SMALLER)
+    if run.deadline == math.inf:
+        way_out = (
+            f"{_SMALLER}, or give a time_limit, which allows {MOST_DIMENSIONS_UNDER_A_TIME_LIMIT}"
+        )
+        require_at_most(dimensions, MOST_DIMENSIONS, what, way_out)
