@@ -81,7 +81,8 @@ def _doubt(table: Table, spare: Sequence[int]) -> None:
         ]
         if off and len(counts) > 1:
             edges = counted(sum(counts[cell] for cell in off), "edge")
+            condition = f"{name}!={','.join(off)}"
             table.reading.note(
                 f"{table.called(column)} may put {edges} out of service, but the tree may use all; "
-                f"set {table.reading.spelled('where')} to {name + '!=' + ','.join(off)!r}, or to all"
+                f"set {table.reading.spelled('where')} to {condition!r}, or to all"
             )

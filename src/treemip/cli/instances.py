@@ -75,7 +75,8 @@ _PANELS: dict[str, dict[str, tuple[type, str | None, str]]] = {
             "NAME",
             "stp, orlib, orlib-points, orlib-cmst, diameter, tsplib, phylip, edges, points, "
             "matrix, characters, graphml, json, geojson, dimacs, gml, gexf, sif, pajek, "
-            "matrix-market, edgelist or nexus. Default: detected.",
+            "matrix-market, edgelist, nexus, epanet, matpower, tntp, nets, phylip-distances or "
+            "cytoscape. Default: detected.",
         ),
         "encoding": (str, "NAME", "Such as cp1252. Default: detected."),
         "directed": (bool, None, "Each row of an edge list is an arc."),
