@@ -12,7 +12,7 @@ from treemip.models.capacitated.infeasibility import plain_obstacle
 from treemip.models.capacitated.load_problem import LoadProblem
 from treemip.models.capacitated.sampling import SAMPLING
 from treemip.models.capacitated.specification import Specification
-from treemip.models.capacitated.verify import checked_cost, edge_loads, size_for
+from treemip.models.capacitated.verify import checked_cost, cost_parts, edge_loads, size_for
 from treemip.models.core.convert import as_network, network_from_data, network_to_data
 from treemip.models.core.distances.arguments import GivenDistance, as_given, read_distance_limits
 from treemip.models.core.errors import InputError
@@ -36,7 +36,8 @@ class CapacitatedTree(GraphProblem):
     junctions, which the tree may use. The problem is NP-hard.
 
     Each edge of a result's `tree` has its `load`, and its `size` if there are sizes. A result also
-    lists the customers that are `served`.
+    lists the customers that are `served`, and with prizes has `collected`, `forgone`, `spent` and
+    `profit`.
 
     Args:
         graph: A networkx Graph, DiGraph or multigraph. It is copied and never changed.
@@ -191,6 +192,12 @@ class CapacitatedTree(GraphProblem):
         trees = list(trees_from(self.network, solution, given.roots.tolist()))
         held = {node for tree in trees for node in tree}
         details: dict[str, Any] = {"served": [labels[n] for n in given.customers if n in held]}
+        if given.prizes:
+            collected = sum(prize for node, prize in given.prizes.items() if node in held)
+            forgone = sum(prize for node, prize in given.prizes.items() if node not in held)
+            spent = sum(self.edge_costs(solution))
+            details |= {"collected": collected, "forgone": forgone, "spent": spent}
+            details["profit"] = collected - spent
         if self.roots:
             details["components"] = [[labels[node] for node in tree] for tree in trees]
         return details
@@ -214,6 +221,11 @@ class CapacitatedTree(GraphProblem):
             size = size_for(self.specification, load)
             details[edge] = {"load": load} if size is None else {"load": load, "size": size.name}
         return details
+
+    def edge_costs(self, solution: Tree) -> list[Cost]:
+        """What each edge costs with its load and size, in the order of the solution."""
+        loads = edge_loads(self.specification, solution)
+        return [sum(cost_parts(self.specification, e, loads[e])) for e in solution.edges.tolist()]
 
     def parse(self, edges: Sequence[Sequence[Any]], nodes: Sequence[Label] = ()) -> Tree:
         roots = set(self.lone_node())

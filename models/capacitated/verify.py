@@ -9,11 +9,11 @@ import numpy as np
 from treemip.models.capacitated.crossings import ON_THE_LINE
 from treemip.models.capacitated.load_problem import LOAD_TOLERANCE
 from treemip.models.capacitated.specification import Size, Specification
-from treemip.models.core.errors import VerificationError
 from treemip.models.core.network import Network
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import Cost, FloatArray
 from treemip.models.core.verify import check_holds
+from treemip.models.core.views.breaches import breach, indexed
 from treemip.models.core.wording import show
 from treemip.models.steiner.conditions import Conditions
 from treemip.models.steiner.verify_conditions import check_conditions, check_forest, trees_from
@@ -34,17 +34,21 @@ def checked_cost(given: Specification, forest: Tree) -> Cost:
     parts = [given.prizes[node] for node in given.prizes.keys() - {*nodes.tolist()}]
     for edge, load in edge_loads(given, forest).items():
         if not _fits(load, capacity := min(given.capacities[edge].item(), largest)):
-            raise VerificationError(
-                f"{network.edge_name(edge)} carries {show(load)}, "
-                f"above its capacity of {show(capacity)}"
-            )
-        size = size_for(given, load)
-        price = 0 if given.built[edge] else 1 if size is None else size.price
-        weight, resistance = network.costs[edge].item(), given.resistances[edge].item()
-        parts.append(weight * price)
-        if given.load_price or resistance:
-            parts += [weight * given.load_price * load, resistance * load * load]
+            above = f"carries {show(load)}, above its capacity of {show(capacity)}"
+            name = indexed("capacity", *network.edge_label(edge))
+            breach(name, load - capacity, f"{network.edge_name(edge)} {above}")
+        parts += cost_parts(given, edge, load)
     return sum(parts) if given.integral else math.fsum(parts)
+
+
+def cost_parts(given: Specification, edge: int, load: Cost) -> list[Cost]:
+    """What it costs to build the edge, and to carry the load."""
+    size = size_for(given, load)
+    price = 0 if given.built[edge] else 1 if size is None else size.price
+    weight, resistance = given.network.costs[edge].item(), given.resistances[edge].item()
+    if given.load_price or resistance:
+        return [weight * price, weight * given.load_price * load, resistance * load * load]
+    return [weight * price]
 
 
 def edge_loads(given: Specification, forest: Tree) -> dict[int, Cost]:
@@ -64,7 +68,8 @@ def edge_loads(given: Specification, forest: Tree) -> dict[int, Cost]:
 
 
 def size_for(given: Specification, load: Cost) -> Size | None:
-    """The cheapest size that holds the load, and of those the smallest."""
+    """The cheapest size that holds the load, and of those the smallest; or else the largest."""
+    load = min(load, max((size.capacity for size in given.sizes), default=load))
     holding = [size for size in given.sizes if _fits(load, size.capacity)]
     return min(holding, key=lambda size: (size.price, size.capacity), default=None)
 
@@ -87,9 +92,8 @@ def _check_no_crossings(network: Network, forest: Tree, places: FloatArray) -> N
         unfinished = [other for other in unfinished if other[1] >= left]
         for _, _, other_bottom, other_top, other, other_ends in unfinished:
             if other_bottom <= top and bottom <= other_top and _cross(ends, other_ends):
-                raise VerificationError(
-                    f"{network.edge_name(edge)} crosses {network.edge_name(other)}"
-                )
+                name = indexed("no_crossings", *map(network.edge_label, (edge, other)))
+                breach(name, 1, f"{network.edge_name(edge)} crosses {network.edge_name(other)}")
         unfinished.append(segment)
 
 

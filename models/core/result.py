@@ -7,9 +7,20 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from treemip.models.core.graph_problem import GraphProblem
+from treemip.models.core.labels import decode_label
 from treemip.models.core.problem import Problem
 from treemip.models.core.statistics import Statistics
 from treemip.models.core.types import Cost, Graph
+from treemip.models.core.views.customers import served_by
+from treemip.models.core.views.edge_table import (
+    Columns,
+    attributes,
+    data_frame,
+    edge_figures,
+    names_beside,
+    own_columns,
+    with_columns,
+)
 from treemip.models.core.wording import first_few, html_card, show
 
 
@@ -49,7 +60,8 @@ class _Details:
     profit: Cost
     tree_cost: Cost
     nodes: list[Any]
-    served: list[Any]
+    loads: list[Cost]
+    warm_start: str
     components: list[list[Any]]
     root: Any
     diameter: int
@@ -85,7 +97,7 @@ class Result(_Details):
         bound: No tree is better than this.
         maximize: Whether a larger cost is better.
         solver: The MILP solver, if one ran.
-        message: Why there is no tree, or no proof.
+        message: Why there is no tree or no proof, and why a warm start did not fit.
         interrupted: Whether Ctrl-C stopped the solve.
         certificate: A proof of `bound` that needs no solver, from `certify=True` and from
             methods that give one.
@@ -138,7 +150,35 @@ class Result(_Details):
     @cached_property
     def tree(self) -> Graph | None:
         """The tree as a networkx graph, with the caller's labels, keys and attributes."""
-        return None if self.solution is None else self.problem.to_graph(self.solution)
+        return None if self.solution is None else _new_tree(self)
+
+    @property
+    def served(self) -> list[Any] | None:
+        """The customers whose prize or demand counts. A model's tree may pass others by."""
+        if self.solution is None:
+            return None
+        if "served" in self.details:
+            return [decode_label(label) for label in self.details["served"]]
+        return served_by(self.problem, self.solution)
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a row for each edge, parents first.
+
+        Returns:
+            The columns `parent`, `child`, `cost`, `distance` and `feeder`; `load` and `size` where
+            there are any; and the attributes of the edges of `tree`, with those that you have set.
+            `distance` is the child's from the root, by the weights. `feeder` is the first node
+            after the root. An input column with one of these names gets an underscore after it.
+
+        Example:
+            >>> import networkx as nx, treemip as tm
+            >>> result = tm.solve(tm.CapacitatedTree(nx.path_graph("rab"), {"a": 2, "b": 3}, "r"))
+            >>> result.to_frame()[["parent", "child", "distance", "feeder", "load"]]
+              parent child  distance feeder  load
+            0      r     a         1      a     5
+            1      a     b         2      a     3
+        """
+        return data_frame(list(frame_rows(self).values()))
 
     @property
     def edges(self) -> list[tuple[Any, ...]] | None:
@@ -177,3 +217,43 @@ class Result(_Details):
         }
         shown = {name: text for name, text in facts.items() if text}
         return html_card(f"Result: {self.status}", shown)
+
+
+def result_of(thing: Any) -> Any:
+    """The Result that an Evaluation holds, or else the thing itself."""
+    return vars(thing).get("_result", thing) if hasattr(thing, "violations") else thing
+
+
+def _new_tree(result: Result) -> Graph:
+    graph, loads = result.problem.to_graph(result.solution), result.details.get("loads")
+    for (u, v, _, *key), load in zip(result.edges or (), loads, strict=True) if loads else ():
+        graph.edges[u, v, *key].setdefault("load", load)
+    return graph
+
+
+def frame_rows(result: Result) -> dict[int, Columns]:
+    """The frame's rows, by the places of their edges in `edges`."""
+    if (edges := result.edges) is None:
+        return {}
+    figures, made = figures_of(result), _new_tree(result)
+    given = [
+        {**dict(zip(["key"], edges[place][3:], strict=False)), **attributes(made, edges[place])}
+        for place in figures
+    ]
+    names, own = names_beside(list(figures.values()), given), set_by_user(result)[0]
+    rows = zip(figures.items(), given, strict=True)
+    return {place: with_columns(row, more, names) | own[place] for (place, row), more in rows}
+
+
+def figures_of(result: Result) -> dict[int, Columns]:
+    return edge_figures(result.problem, result.solution, result.details.get("loads"))
+
+
+def set_by_user(result: Result) -> tuple[list[Columns], dict[Any, Columns]]:
+    """What the user has set on `tree`: for each of the `edges`, and by node."""
+    edges = result.edges or []
+    if (tree := vars(result).get("tree")) is None:
+        return [{} for _ in edges], {}
+    made = _new_tree(result)
+    on_edges = [own_columns(attributes(tree, edge), attributes(made, edge)) for edge in edges]
+    return on_edges, {v: own_columns(tree.nodes[v], made.nodes[v]) for v in made if v in tree}

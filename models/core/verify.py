@@ -9,6 +9,7 @@ from treemip.models.core.errors import VerificationError
 from treemip.models.core.network import Network
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import BoolArray, IntArray
+from treemip.models.core.views.breaches import breach, indexed
 
 _MANY_EDGES = 200_000  # from here on, importing SciPy is faster than a loop
 
@@ -121,8 +122,9 @@ def _count_parts(ends: IntArray, node_count: int) -> int:
 
 def check_holds(network: Network, nodes: IntArray, required: Iterable[int], role: str) -> None:
     wanted = np.fromiter(required, dtype=np.int64)
-    for node in wanted[~np.isin(wanted, nodes)][:1]:
-        raise VerificationError(f"the tree misses the {role} {network.labels[node]!r}")
+    for node in wanted[~np.isin(wanted, nodes)]:
+        label = network.labels[node]
+        breach(indexed("cut_off", label), 1, f"the tree misses the {role} {label!r}")
 
 
 def source_of(network: Network, tree: Tree) -> int | None:

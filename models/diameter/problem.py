@@ -9,13 +9,14 @@ import numpy as np
 from treemip.models.core import verify
 from treemip.models.core.convert import as_network
 from treemip.models.core.costs import total, whole_number
-from treemip.models.core.errors import Infeasible, InputError, Stopped, VerificationError
+from treemip.models.core.errors import Infeasible, InputError, Stopped
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.network import Network
 from treemip.models.core.sampling import Draw, Sampling
 from treemip.models.core.transformation import Transformation
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import Cost, Graph
+from treemip.models.core.views.breaches import breach
 from treemip.models.core.wording import counted
 from treemip.models.diameter.centres import find_centres, sparse_matrix
 from treemip.models.diameter.layered import whole_layered_graph
@@ -109,10 +110,12 @@ class BoundedDiameterTree(GraphProblem):
         verify.check_holds(network, nodes, range(network.node_count), "node")
         path = _longest_path(network, solution)
         if len(path) - 1 > self.diameter:
-            raise VerificationError(
+            breach(
+                "diameter",
+                len(path) - 1 - self.diameter,
                 f"the path from {network.labels[path[0]]!r} to {network.labels[path[-1]]!r} has "
                 f"{counted(len(path) - 1, 'edge')}, "
-                f"and the diameter may be {self.diameter} at most"
+                f"and the diameter may be {self.diameter} at most",
             )
         return total(network.costs[solution.edges])
 

@@ -11,6 +11,7 @@ from treemip.models.core.network import Network
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import IntArray
 from treemip.models.core.verify import check_edges
+from treemip.models.core.views.breaches import breach, indexed
 from treemip.models.core.wording import counted
 from treemip.models.steiner.conditions import Conditions
 
@@ -44,31 +45,36 @@ def check_conditions(
     nodes = np.flatnonzero(held)
     for position, group in enumerate(conditions.groups):
         if not held[group].any():
-            raise VerificationError(f"the tree holds no node of groups[{position}]")
+            name = indexed("groups", position)
+            breach(name, 1, f"the tree holds no node of {name}")
     ends = np.concatenate([network.tails[edges], network.heads[edges]])
     degrees = np.bincount(ends, minlength=network.node_count)
     if conditions.leaves is not None:
-        for node in conditions.leaves[degrees[conditions.leaves] > 1][:1]:
-            raise VerificationError(f"the terminal {labels[node]!r} is not a leaf")
+        for node in conditions.leaves[degrees[conditions.leaves] > 1]:
+            message = f"the terminal {labels[node]!r} is not a leaf"
+            breach(indexed("leaf_terminals", labels[node]), int(degrees[node]) - 1, message)
     if conditions.max_degree is not None:
-        for node in np.flatnonzero(degrees > conditions.max_degree)[:1]:
-            raise VerificationError(
-                f"node {labels[node]!r} has the degree {degrees[node]}, "
-                f"above its max_degree of {conditions.max_degree[node]}"
+        for node in np.flatnonzero(degrees > conditions.max_degree).tolist():
+            degree, most = int(degrees[node]), int(conditions.max_degree[node])
+            message = (
+                f"node {labels[node]!r} has the degree {degree}, above its max_degree of {most}"
             )
-    if conditions.max_edges is not None and len(edges) > conditions.max_edges:
-        raise VerificationError(
-            f"the tree has {counted(len(edges), 'edge')}, above max_edges of {conditions.max_edges}"
-        )
+            breach(indexed("max_degree", labels[node]), degree - most, message)
+    if conditions.max_edges is not None and len(edges) > (most := conditions.max_edges):
+        message = f"the tree has {counted(len(edges), 'edge')}, above max_edges of {most}"
+        breach("max_edges", len(edges) - most, message)
     for budget in conditions.budgets:
         if not budget.allows(spent := budget.spent(edges, nodes)):
             of = "" if budget.attribute is None else f" of {budget.attribute!r}"
-            raise VerificationError(f"the tree spends {spent}{of}, above the budget {budget.limit}")
+            name = indexed("budget", budget.attribute) if of else "budget"
+            message = f"the tree spends {spent}{of}, above the budget {budget.limit}"
+            breach(name, spent - budget.limit, message)
     check_distances(network, edges, roots, conditions.distances)
     if (deepest := conditions.max_depth) is not None:
-        depths = (max(each.values()) for each in trees_from(network, tree, roots))
-        if (depth := max(depths, default=0)) > deepest:
-            raise VerificationError(f"the tree has the depth {depth}, above max_depth of {deepest}")
+        depths = [item for each in trees_from(network, tree, roots) for item in each.items()]
+        for node, depth in (item for item in reversed(depths) if item[1] > deepest):
+            message = f"node {labels[node]!r} has the depth {depth}, above max_depth of {deepest}"
+            breach(indexed("max_depth", labels[node]), depth - deepest, message)
 
 
 def trees_from(network: Network, forest: Tree, roots: Sequence[int]) -> Iterator[dict[int, int]]:

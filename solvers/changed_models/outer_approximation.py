@@ -43,7 +43,7 @@ def solve_convex(model: Model, run: Run, solve_linear: Callable[[Run], Claim]) -
         return solve_linear(run)
     objective = next(model.component_data_objects(pyo.Objective, active=True))
     linear, squares = sum_of_squares(objective)
-    sign, best, bound, values = int(objective.sense), math.inf, -math.inf, []
+    sign, best, bound, values = int(objective.sense), math.inf, -math.inf, list[Any]()
     block, binding = tree_blocks(model)[0]
     variables, proven = list(model.component_data_objects(pyo.Var, active=True)), False
     with switched_off([objective]), temporary_block(model) as part, suppress(Stopped):

@@ -18,6 +18,7 @@ from treemip.models.core.errors import Infeasible, InputError, SolverError, Stop
 from treemip.models.core.limits import collection_paused
 from treemip.models.core.result import Result, Status
 from treemip.models.core.types import Cost, FloatArray
+from treemip.solvers.changed_models.accounts import model_details
 from treemip.solvers.changed_models.conflict import NO_TREE, explain
 from treemip.solvers.changed_models.fast_route import filled_in, search_model
 from treemip.solvers.changed_models.lazy_rows import NeedsMoreColumns, user_separators
@@ -109,7 +110,7 @@ def _verified(result: Result, claim: Claim, block: Model, binding: Binding) -> R
         solution=solution,
         cost=cost,
         bound=cost if claim.proven else claim.bound,
-        details={**problem.describe(solution), "tree_cost": tree_cost},
+        details={**model_details(block, binding, values, solution, cost), "tree_cost": tree_cost},
     )
 
 

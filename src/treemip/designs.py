@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from numbers import Real
 from typing import Any
 
@@ -14,9 +15,10 @@ from treemip.models.core.errors import InputError, VerificationError
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.network import Network
 from treemip.models.core.problem import Problem
-from treemip.models.core.result import Result
+from treemip.models.core.result import Result, result_of
 from treemip.models.core.tree import Tree
-from treemip.models.core.types import Label
+from treemip.models.core.types import Cost, Label
+from treemip.models.core.views.breaches import Breach, indexed
 from treemip.verifying import listed_parts
 
 END_COLUMNS = [("parent", "child"), ("source", "target"), ("from", "to"), ("u", "v")]
@@ -34,14 +36,15 @@ class Design:
     """
 
     solution: Any
-    faults: list[str] = field(default_factory=list)
+    faults: list[Breach] = field(default_factory=list)
     listed: Sequence[Sequence[Any]] = ()
 
 
 def matched(problem: Problem[Any], tree: Any, role: str) -> Design:
     """The costs that come with the edges only tell parallel ones apart."""
+    tree = result_of(tree)
     if isinstance(tree, Result) and tree.solution is None:
-        return Design(None, [f"the result has no tree; its status is {tree.status.value!r}"])
+        return Design(None, [Breach.of(f"the result has no tree; its status is {tree.status}")])
     if isinstance(tree, Result) and _has_same_ids(tree.problem, problem):
         return Design(tree.solution if tree.problem is problem else _without_root(tree.solution))
     if isinstance(tree, Result) and tree.problem is problem:
@@ -51,18 +54,35 @@ def matched(problem: Problem[Any], tree: Any, role: str) -> Design:
     except VerificationError as error:
         raise InputError(f"{role} is not a tree: {error}") from None
     if isinstance(problem, GraphProblem):
-        ids = [_edge_id(problem, *edge) for edge in edges]
-        missing = [edge for edge, found in zip(edges, ids, strict=True) if found is None]
-        if missing and isinstance(tree, Result) and isinstance(tree.problem, GraphProblem):
-            pieces, missing = _cut_edges(tree.problem.network, problem.network, missing)
-            ids += pieces
-        faults = [f"the graph has no edge {(*edge[:2], *edge[3:])!r}" for edge in missing]
-        known = np.array([found for found in ids if found is not None], dtype=np.int64)
-        return Design(Tree(known) if len(known) else _lone_node(problem, nodes), faults)
+        old = tree.problem if isinstance(tree, Result) else None
+        return _on_graph(
+            problem, edges, nodes, old.network if isinstance(old, GraphProblem) else None
+        )
     try:
         return Design(problem.parse([edge[:2] for edge in edges], nodes), listed=edges)
     except VerificationError as error:
-        return Design(None, [str(error)], edges)
+        return Design(None, [Breach.of(error)], edges)
+
+
+def _on_graph(
+    problem: GraphProblem, edges: Sequence[Sequence[Any]], nodes: list[Label], old: Network | None
+) -> Design:
+    """`old` is the network that the edges come from, if that is known."""
+    network, ids, missing = problem.network, [], []
+    cuts = cache(lambda: old and _Cuts(old, network))
+    for edge in edges:
+        found = _edge_id(problem, *edge)
+        is_same = found is not None and (not old or network.costs[found] == edge[2])
+        if not is_same and (finder := cuts()) and (pieces := finder.pieces(*edge[:3])):
+            ids += pieces
+        elif found is None:
+            missing.append((*edge[:2], *(key for key in edge[3:] if key is not None)))
+        else:
+            ids.append(found)
+    faults = [
+        Breach(indexed("no_edge", *edge), 1, f"the graph has no edge {edge!r}") for edge in missing
+    ]
+    return Design(Tree(ids) if ids else _lone_node(problem, nodes), faults)
 
 
 def _has_same_ids(old: Problem[Any], new: Problem[Any]) -> bool:
@@ -83,7 +103,7 @@ def _without_root(tree: Tree) -> Tree:
 
 
 def _lone_node(problem: GraphProblem, nodes: Sequence[Label]) -> Tree:
-    for label in [*nodes, *problem.lone_node()]:
+    for label in nodes:
         with suppress(InputError):
             return Tree([], problem.network.node_id(label))
     return Tree([])
@@ -104,30 +124,28 @@ def _edge_id(
     return (max if problem.maximize else min)(found, key=network.costs.__getitem__, default=None)
 
 
-def _cut_edges(
-    old: Network, new: Network, edges: list[Sequence[Any]]
-) -> tuple[list[int], list[Sequence[Any]]]:
-    """The pieces of those that new nodes have cut, as a customer cuts a street; and the others."""
-    known, leaving = set(old.labels), defaultdict(list)
-    is_new = np.array([label not in known for label in new.labels], dtype=bool)
-    tails, heads, ids = new.arcs()
-    for arc in np.flatnonzero(is_new[tails] | is_new[heads]).tolist():
-        leaving[new.labels[tails[arc]]].append((new.labels[heads[arc]], int(ids[arc])))
-    pieces, others = [], []
-    for edge in edges:
-        paths: dict[Label, list[int]] = {edge[0]: []}
-        found = []
-        for node in (queue := [edge[0]]):
-            for head, piece in leaving[node]:
-                if head == edge[1]:
-                    found.append([*paths[node], piece])
-                elif head not in known and head not in paths:
-                    paths[head] = [*paths[node], piece]
-                    queue.append(head)
-        found = [path for path in found if same_cost(new.costs[path].sum(), edge[2], _SAME_LENGTH)]
-        pieces += found[0] if found else []
-        others += [] if found else [edge]
-    return pieces, others
+class _Cuts:
+    """Finds the pieces of an edge that new nodes have cut, as a new customer cuts a street."""
+
+    def __init__(self, old: Network, new: Network) -> None:
+        self._known, self._costs = set(old.labels), new.costs
+        self._leaving: dict[Label, list[tuple[Label, int]]] = defaultdict(list)
+        is_new = np.array([label not in self._known for label in new.labels], dtype=bool)
+        tails, heads, ids = new.arcs()
+        for arc in np.flatnonzero(is_new[tails] | is_new[heads]).tolist():
+            self._leaving[new.labels[tails[arc]]].append((new.labels[heads[arc]], int(ids[arc])))
+
+    def pieces(self, tail: Label, head: Label, cost: Cost) -> list[int]:
+        paths: dict[Label, list[int]] = {tail: []}
+        for node in (queue := [tail]):
+            for other, edge in self._leaving.get(node, ()):
+                path = [*paths[node], edge]
+                if other == head and same_cost(self._costs[path].sum(), cost, _SAME_LENGTH):
+                    return path
+                if other not in self._known and other not in paths:
+                    paths[other] = path
+                    queue.append(other)
+        return []
 
 
 def _rows(frame: Any) -> Iterable[Sequence[Any]]:

@@ -128,10 +128,13 @@ def _read_json(path: PathLike) -> Json:
 
 
 def _from_data(data: Json, problem: Problem[Any]) -> Result:
-    solution = None
+    solution, details = None, dict(data["details"])
     if data["edges"] is not None:
         edges = [[decode_label(part) for part in edge] for edge in data["edges"]]
         solution = problem.parse(edges, [decode_label(node) for node in data["nodes"]])
+        if "loads" in details:  # another problem may list the edges in another order
+            loads = {frozenset(e[:2]): x for e, x in zip(edges, details["loads"], strict=True)}
+            details["loads"] = [loads[frozenset(e[:2])] for e in problem.edge_list(solution)]
     return Result(
         problem,
         Status(data["status"]),
@@ -145,7 +148,7 @@ def _from_data(data: Json, problem: Problem[Any]) -> Result:
         data["message"],
         data["interrupted"],
         data["certificate"],
-        dict(data["details"]),
+        details,
         str(data.get("route", "")),
     )
 

@@ -22,7 +22,7 @@ class WarmStart:
 
     def __init__(self, problem: Problem[Any], given: Any) -> None:
         self._problem, self._design = problem, matched(problem, given, "the warm start")
-        self._fault = next(iter(self._design.faults), "")
+        self._fault = next((fault.message for fault in self._design.faults), "")
         self._is_valid = self._is_found = False
         self._start: Start | None = None
         if (solution := self._design.solution) is not None:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from treemip.models.core.distances.limit import DistanceLimit
-from treemip.models.core.errors import VerificationError
 from treemip.models.core.network import Network
 from treemip.models.core.types import Cost, IntArray
+from treemip.models.core.views.breaches import breach, indexed
 
 
 def check_distances(
@@ -25,9 +25,11 @@ def check_distances(
                 if other not in distances:
                     distances[other] = distances[node] + length
                     queue.append(other)
-        farthest = max(distances, key=distances.__getitem__)
-        if not limit.allows(distances[farthest]):
-            raise VerificationError(
-                f"node {network.labels[farthest]!r} has the distance "
-                f"{distances[farthest]:.15g}, above {limit}"
-            )
+        if limit.allows(max(distances.values())):
+            continue
+        for node in sorted(distances, key=distances.__getitem__, reverse=True):
+            label, distance = network.labels[node], distances[node]
+            if not limit.allows(distance):
+                index = (label,) if limit.attribute is None else (limit.attribute, label)
+                message = f"node {label!r} has the distance {distance:.15g}, above {limit}"
+                breach(indexed(limit.option, *index), distance - limit.limit, message)

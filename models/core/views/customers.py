@@ -1,17 +1,26 @@
 """The roots and the customers of any problem on a graph, as its arguments name them."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from treemip.models.core.graph_problem import GraphProblem
+from treemip.models.core.problem import Problem
 from treemip.models.core.types import IntArray, Label
 
 
 def roots_of(problem: GraphProblem) -> IntArray:
-    given = {"root": getattr(problem, "root", None), "roots": getattr(problem, "roots", None)}
-    roots = given["roots"] or [given["root"]] * (given["root"] is not None)
-    return problem.network.node_ids(roots)
+    root, roots = getattr(problem, "root", None), getattr(problem, "roots", None)
+    return problem.network.node_ids(roots or [root] * (root is not None))
+
+
+def served_by(problem: Problem[Any], solution: Any) -> list[Label]:
+    """The customers in the tree; on points, the given ones."""
+    if not isinstance(problem, GraphProblem):
+        return list(dict.fromkeys(problem.arguments().get("points", ())))
+    held = np.intersect1d(customers_of(problem), solution.nodes(problem.network))
+    return [problem.network.labels[node] for node in held.tolist()]
 
 
 def customers_of(problem: GraphProblem) -> IntArray:

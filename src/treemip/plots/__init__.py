@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 __all__ = ["performance_profile", "plot", "require_plottable"]
-_SUFFIXES = (".png", ".svg", ".pdf")
+_SUFFIXES, _WEB = (".png", ".svg", ".pdf"), (".html", ".htm")
 
 
 def plot(
@@ -27,14 +27,16 @@ def plot(
     background: bool | None = None,
     size: tuple[float, float] | None = None,
     ax: Any = None,
+    width: str | float | None = None,
+    color: str | None = None,
 ) -> "Figure":
-    """Draw a problem, a Result, a Relaxation, a Study or a cross-check's report.
+    """Draw a problem, a Result, an Evaluation, a Relaxation, a Study or a cross-check's report.
 
     A list of them gives one panel each. The figure shows in a notebook, and pyplot is not used.
 
     Args:
         thing: What to draw. It is never changed.
-        path: Also save it, as .png, .svg or .pdf.
+        path: Also save it, as .png, .svg or .pdf. For a tree, .html gives a web map.
         kind: "iterations" for the bounds of a Result or Relaxation; "gaps" or "profile" for a
             Study; "cladogram" or "tree" for a monotone tree.
         title: In place of the usual one.
@@ -44,6 +46,9 @@ def plot(
         background: Whether to draw what the tree does not use; by default, if that stays legible.
         size: The width and height in inches.
         ax: Matplotlib axes to draw in, in place of a new figure.
+        width: A column of the result's `to_frame` that sets each edge's width, such as "load";
+            or one width, in points.
+        color: Likewise for the colours, such as "size" or "feeder"; or one colour.
 
     Returns:
         The matplotlib figure.
@@ -62,7 +67,13 @@ def plot(
     from treemip.plots.panels import panels_of
     from treemip.plots.style import Options
 
-    panels = panels_of(thing, kind, Options(pos, labels, costs, background))
+    options = Options(pos, labels, costs, background, width, color)
+    panels = panels_of(thing, kind, options)
+    if path is not None and Path(path).suffix.lower() in _WEB:
+        from treemip.plots.web_map import write_web_map
+
+        write_web_map(thing, path, title, options)
+        path = None
     return render(panels, path, title, size, ax)
 
 
@@ -102,8 +113,15 @@ def require_plottable(path: PathLike | None) -> None:
     if path is not None:
         if not hasattr(path, "__fspath__") and not isinstance(path, str):
             raise InputError(f"the second argument is the file to write, not {type(path).__name__}")
-        if Path(path).suffix.lower() not in _SUFFIXES:
-            raise InputError(f"cannot draw into {path}: the name must end in .png, .svg or .pdf")
+        if (suffix := Path(path).suffix.lower()) in _WEB:
+            from treemip.io.optional_libraries import require_library
+
+            require_library("folium", "a web map")
+        elif suffix not in _SUFFIXES:
+            raise InputError(
+                f"cannot draw into {path}: the name must end in .png, .svg or .pdf, "
+                "or in .html for a web map of a tree"
+            )
         require_writable(path)
     try:
         import_module("matplotlib")

@@ -121,6 +121,8 @@ def _legend(figure: Figure, entries: Mapping[str, Any]) -> None:
 def _save(figure: Figure, path: PathLike) -> None:
     """The same picture gives the same bytes, and its labels can be searched and copied."""
     suffix = Path(path).suffix.lower()[1:]
+    if suffix not in ("png", "svg", "pdf"):
+        raise InputError(f"cannot draw into {path}: only a tree has a web map")
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "treemip", "pdf.fonttype": 42}
     picture = io.BytesIO()  # matplotlib's PDF writer hides a full disk behind an error of its own
     with matplotlib.rc_context(settings):

@@ -10,6 +10,7 @@ from matplotlib.path import Path
 from treemip.models.core.types import FloatArray
 from treemip.plots import marks
 from treemip.plots.scene import Scene
+from treemip.plots.strokes import Stroke
 from treemip.plots.style import FAINT, INK, MUTED, ORANGE, number
 
 MOST_ONE_BY_ONE = 250
@@ -28,7 +29,9 @@ def draw_edges(ax: Any, scene: Scene, node_width: float, with_costs: bool) -> di
     else:
         _in_bulk(ax, scene, heavy)
     legend = {}
-    if (values >= _NEARLY_ONE).any():
+    if scene.legend:
+        legend = {text: marks.line_key(*look) for text, look in scene.legend.items()}
+    elif (values >= _NEARLY_ONE).any():
         legend[scene.used_name] = marks.line_key(scene.colour, 2.6)
     if fractions:
         name = "fraction × cost" if with_costs and written else "fraction"
@@ -37,7 +40,9 @@ def draw_edges(ax: Any, scene: Scene, node_width: float, with_costs: bool) -> di
     return legend
 
 
-def _style(scene: Scene, value: float, heavy: float) -> dict[str, Any]:
+def _style(scene: Scene, value: float, heavy: float, stroke: Stroke | None) -> dict[str, Any]:
+    if stroke:
+        return {"color": stroke.colour, "linewidth": stroke.width or heavy, "zorder": 2.5}
     if value <= 0:
         thin = float(np.clip(16 / np.sqrt(len(scene.edges)), 0.3, 1.15))
         colour = FAINT if scene.values.any() or len(scene.edges) > 60 else "#a3abb8"
@@ -53,14 +58,21 @@ def _style(scene: Scene, value: float, heavy: float) -> dict[str, Any]:
 def _in_bulk(ax: Any, scene: Scene, heavy: float) -> None:
     network, values = scene.network, scene.values[scene.edges]
     steps = np.where(values >= _NEARLY_ONE, 1, np.minimum(np.ceil(values * 8) / 8, 0.99))
-    for step in np.unique(steps):
-        edges = scene.edges[steps == step]
+    groups: list[tuple[float, Stroke | None, Any]]
+    groups = [(step, None, scene.edges[steps == step]) for step in np.unique(steps)]
+    if scene.strokes:
+        alike = defaultdict(list)
+        for edge in scene.edges[steps == 1].tolist():
+            alike[scene.strokes[edge]].append(edge)
+        groups = [group for group in groups if group[0] < 1]
+        groups += [(1, stroke, np.array(edges)) for stroke, edges in alike.items()]
+    for step, stroke, edges in groups:
         bent = np.isin(edges, list(scene.courses))
         courses = [scene.courses[edge] for edge in edges[bent].tolist()]
         starts, ends = scene.places[[network.tails[edges[~bent]], network.heads[edges[~bent]]]]
         starts = np.concatenate([starts, *(course[:-1] for course in courses)])
         ends = np.concatenate([ends, *(course[1:] for course in courses)])
-        marks.lines(ax, starts, ends, **_style(scene, step, heavy))
+        marks.lines(ax, starts, ends, **_style(scene, step, heavy, stroke))
 
 
 def _one_by_one(
@@ -80,7 +92,7 @@ def _one_by_one(
             shrinkA=0,
             shrinkB=gap if pointed else 0,
             joinstyle="miter",
-            **_style(scene, value, heavy),
+            **_style(scene, value, heavy, scene.strokes.get(edge)),
         )
         ax.add_artist(arrow).set_in_layout(False)
         ax.update_datalim(scene.courses.get(edge, curves[edge]))

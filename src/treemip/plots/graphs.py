@@ -86,7 +86,9 @@ def _draw_nodes(ax: Any, scene: Scene, width: float, quiet: bool) -> dict[str, A
         marks.dots(ax, places[group[~left[group]]], "o", 1.45 * bold, "none", colour, 4.2)
         key = marks.dots(ax, take(group), "s", 0.88 * bold, colour, colour, 4.3)
         legend |= {f"group {index + 1}": key} if len(scene.groups) < len(SERIES) else {}
-    marks.dots(ax, take(np.flatnonzero(scene.held)), "o", width, PAPER, scene.colour, 4.1)
+    held = take(np.flatnonzero(scene.held))
+    if not scene.strokes or len(scene.nodes) <= _MOST_LABELS:  # more would hide the strokes
+        marks.dots(ax, held, "o", width, PAPER, MUTED if scene.strokes else scene.colour, 4.1)
     if len(scene.nodes) <= 3000 or not len(scene.edges):
         small = min(5.0, 0.7 * width) if quiet or width <= 10 else width
         rim = _UNUSED if scene.held.any() else MUTED

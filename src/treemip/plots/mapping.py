@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.sparse import coo_array
 
-from treemip.io.maps.places import could_be_degrees, places_of
+from treemip.io.maps.places import places_of
+from treemip.io.maps.systems import could_be_degrees
 from treemip.models.core.network import Network
 from treemip.models.core.types import BoolArray, FloatArray
 from treemip.models.core.wording import counted

@@ -10,13 +10,14 @@ import numpy as np
 
 from treemip.models.core.errors import InputError
 from treemip.models.core.graph_problem import GraphProblem
-from treemip.models.core.result import Result, Status
+from treemip.models.core.result import Result, Status, result_of
 from treemip.models.core.wording import counted
 from treemip.plots import charts
 from treemip.plots.directions import with_directions
 from treemip.plots.graph_edges import MOST_ONE_BY_ONE
 from treemip.plots.graphs import graph_panel
 from treemip.plots.scene import make_scene
+from treemip.plots.strokes import strokes_of, with_usual_columns
 from treemip.plots.style import BLUE, ORANGE, RED, SERIES, Options, Panel, number
 from treemip.plots.trees import tree_panel
 
@@ -35,6 +36,9 @@ def panels_of(thing: Any, kind: str | None, options: Options) -> list[Panel]:
             f"not {type(thing).__name__}"
         )
     make, kinds = _PICTURES[name]
+    has_strokes = options.width is not None or options.color is not None
+    if has_strokes and (name not in ("Result", "Evaluation") or kind == "iterations"):
+        raise InputError("width and color are for the tree of a Result or an Evaluation")
     if kind is not None and kind not in kinds:
         raise InputError(f"a {name} has no picture {kind!r}; it has: {', '.join(kinds)}")
     return make(thing, kind, options)
@@ -61,14 +65,8 @@ def _problem(problem: Any, kind: str | None, options: Options) -> list[Panel]:
 def _result(
     result: Any, kind: str | None, options: Options, colour: str = BLUE, name: str = ""
 ) -> list[Panel]:
-    problem, what = result.problem, "value" if result.maximize else "cost"
-    if result.cost is None:
-        outcome = "no tree" if result.status is Status.INFEASIBLE else "no tree found"
-    elif result.status is Status.OPTIMAL:
-        outcome = f"optimal tree, {what} {number(result.cost)}"
-    else:
-        gap = "" if result.gap is None else f", gap {result.gap:.1%}"
-        outcome = f"tree of {what} {number(result.cost)}{gap}"
+    outcome, result = outcome_of(result), result_of(result)
+    problem = result.problem
     if kind == "iterations":
         if not (rows := result.details.get("iterations")) or isinstance(rows, int):
             raise InputError(f"{result.method!r} records no iterations; 'la1' and 'la2' do")
@@ -77,8 +75,23 @@ def _result(
         return [charts.iterations_panel(rows, f"Bounds of {result.method}", subtitle, "iteration")]
     title, subtitle = outcome.capitalize(), _about(problem, problem.summary())
     subtitle = " · ".join(filter(None, (name, subtitle)))
+    options = options if name else with_usual_columns(result, options, widths=False)
     drawn = (result.solution, title, subtitle, options, kind, colour, name or "tree")
-    return [tree_panel(problem, *drawn)]
+    return [tree_panel(problem, *drawn, strokes_of(result, options, colour))]
+
+
+def outcome_of(thing: Any) -> str:
+    """A Result or an Evaluation in a few words."""
+    result = result_of(thing)
+    what = f"{'value' if result.maximize else 'cost'} {number(result.cost or 0)}"
+    if result is not thing:
+        faults = f", {counted(len(thing.violations), 'violation')}" * (not thing.feasible)
+        return "design" + f" of {what}" * (result.cost is not None) + faults
+    if result.cost is None:
+        return "no tree" if result.status is Status.INFEASIBLE else "no tree found"
+    if result.status is Status.OPTIMAL:
+        return f"optimal tree, {what}"
+    return f"tree of {what}" + ("" if result.gap is None else f", gap {result.gap:.1%}")
 
 
 def _relaxation(relaxation: Any, kind: str | None, options: Options) -> list[Panel]:
@@ -151,6 +164,7 @@ def _about(problem: Any, text: str = "") -> str:
 
 _PICTURES: dict[str, tuple[Callable[[Any, str | None, Options], list[Panel]], tuple[str, ...]]] = {
     "Problem": (_problem, ("tree",)),
+    "Evaluation": (_result, ("tree", "cladogram")),
     "Result": (_result, ("tree", "cladogram", "iterations")),
     "Relaxation": (_relaxation, ("point", "iterations")),
     "Study": (_study, ("gaps", "profile")),

@@ -12,6 +12,7 @@ from treemip.models.core.network import Network
 from treemip.models.core.types import BoolArray, FloatArray, IntArray
 from treemip.plots.layout import layout
 from treemip.plots.mapping import Map, map_of
+from treemip.plots.strokes import Stroke
 from treemip.plots.style import BLUE, Options, number
 
 _MOST_WITH_BACKGROUND = 120  # nodes, where there are no coordinates
@@ -30,6 +31,7 @@ class Scene:
         nodes: The ids of the nodes to draw; `edges` likewise. `places` has a row for every node.
         courses: The points of the edges that bend. See `Map` for these, `stretch` and `remark`.
         oriented: Whether the used edges of an undirected graph get arrows.
+        strokes: The looks of the used edges, where those differ; `legend` explains them.
     """
 
     network: Network
@@ -50,6 +52,8 @@ class Scene:
     stretch: float = 1
     remark: str = ""
     oriented: bool = False
+    strokes: Mapping[int, Stroke] = field(default_factory=dict)
+    legend: Mapping[str, tuple[str, float]] = field(default_factory=dict)
 
 
 def make_scene(

@@ -20,6 +20,8 @@ class Options:
     labels: bool | None = None
     costs: bool | None = None
     background: bool | None = None
+    width: str | float | None = None
+    color: str | None = None
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,12 @@ def shown(label: Any, most: int = 40) -> str:
 
 
 def number(value: Cost, digits: int = 6) -> str:
-    integral = isinstance(value, int) or (abs(value) < 1e15 and value == round(value))
-    return (str(round(value)) if integral else f"{value:.{digits}g}").replace("-", "−")
+    """So many digits, or all before the point. From 10,000 on, they are grouped."""
+    size, comma = abs(value), "," if abs(value) >= 9999.5 else ""
+    whole = isinstance(value, int) or (
+        size < 1e15 and (size % 1 == 0 or size >= 10 ** (digits - 1))
+    )
+    return (f"{round(value):{comma}}" if whole else f"{value:{comma}.{digits}g}").replace("-", "−")
 
 
 def plain_axes(ax: Any, grid: str | None) -> None:

@@ -3,6 +3,7 @@
 import csv
 import json
 
+import geopandas as gpd
 import networkx as nx
 import openpyxl
 import pandas as pd
@@ -37,17 +38,89 @@ def path_through(labels, **attributes):
 
 def test_a_table_keeps_its_ids_and_columns(read, written):
     problem = read("line,from,to,cost,owner\nL1,007,b,2,x\nL2,b,c,3,y\n", terminals=["007", "b"])
-    expected = [["from", "to", "cost", "line", "owner"], ["007", "b", "2", "L1", "x"]]
+    expected = [
+        ["from", "to", "cost", "line", "owner", "parent", "child", "distance", "feeder"],
+        ["007", "b", "2", "L1", "x", "007", "b", "2", "b"],
+    ]
     assert rows_of(written(problem, ".csv")) == expected
     book = openpyxl.load_workbook(written(problem, ".XLSX"))
     assert [[str(value) for value in row] for row in book["Edges"].values] == expected
     assert list(book["Nodes"].values) == [("name", "terminal"), ("007", True), ("b", True)]
 
 
+def edges_in(path):
+    if path.suffix == ".graphml":
+        return nx.to_pandas_edgelist(nx.read_graphml(path))
+    if path.suffix in (".csv", ".xlsx"):
+        return pd.read_csv(path) if path.suffix == ".csv" else pd.read_excel(path)
+    frame = gpd.read_file(path, layer="edges" if path.suffix == ".gpkg" else None)
+    return frame[frame.geom_type == "LineString"]
+
+
+def placed(crs="EPSG:32632", **attributes):
+    graph = nx.Graph(crs=crs)
+    nx.add_path(graph, ["b", "a", "r"], weight=2, **attributes)
+    for place, node in enumerate(graph):
+        graph.nodes[node].update(x=500_000 + 100 * place, y=6_000_000)
+    return graph
+
+
+TABLES = [".csv", ".xlsx", ".graphml", ".geojson", ".gpkg", ".shp"]
+
+
+@pytest.mark.parametrize("suffix", TABLES)
+@pytest.mark.parametrize("as_model", [False, True])
+def test_every_export_has_the_frames_columns_and_the_users(tmp_path, suffix, as_model):
+    demands = {"a": 1, "b": 2}
+    source = tm.CapacitatedTree(placed(), demands, "r", sizes={"S": (2, 1), "L": (5, 3)})
+    if as_model:
+        source = tm.formulate(tm.SteinerTree(placed(), demands, "r"), "B", demands=demands)
+    result = tm.solve(source)
+    nx.set_edge_attributes(result.tree, {("a", "b"): 2031, ("a", "r"): 2030}, "year")
+    tm.write_tree(result, tmp_path / f"tree{suffix}")
+    frame, back = result.to_frame(), edges_in(tmp_path / f"tree{suffix}").sort_values("distance")
+    assert {"load", "year"} <= set(frame)
+    assert back[list(frame)].values.tolist() == frame.values.tolist()
+
+
+@pytest.mark.parametrize("suffix", TABLES)
+def test_an_export_reads_back_at_its_cost(tmp_path, suffix):
+    graph = placed()
+    for *_, data in graph.edges(data=True):
+        data["length"] = 50 * data.pop("weight")
+    result = tm.solve(tm.CapacitatedTree(graph, {"b": 2}, "r", "length", sizes={"S": (2, 3)}))
+    tm.write_tree(result, tmp_path / f"tree{suffix}")
+    assert tm.solve(tm.read(tmp_path / f"tree{suffix}", terminals=["r", "b"])).cost == 200
+
+
+def test_the_input_keeps_a_name_and_the_user_overrules_it(tmp_path):
+    result = tm.solve(path_through(["a", "b"], distance=9, load=1))
+    nx.set_edge_attributes(result.tree, 5, "load")
+    result.tree.nodes["a"]["owner"] = "city"
+    tm.write_tree(result, tmp_path / "tree.xlsx")
+    edges, nodes = pd.read_excel(tmp_path / "tree.xlsx", None).values()
+    assert edges[["distance", "distance_", "load"]].values.tolist() == [[9, 1, 5]]
+    assert nodes["owner"][0] == "city"
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp"])
+def test_a_layer_keeps_its_system_and_its_awkward_columns(written, suffix, caplog):
+    columns = {"fid": "x", "Feeder": "Ekö", "pipe_diameter_a": 1.5, "pipe_diameter_b": 10**19}
+    path = written(tm.SteinerTree(placed(**columns), ["r", "b"]), suffix)
+    back = edges_in(path)
+    assert (back.crs.to_epsg(), back.length.sum()) == (32632, 200)
+    assert back.iloc[0].tolist()[3:7] == ["x", "Ekö", 1.5, str(10**19)]
+    assert "'feeder' is 'feeder_2'" in caplog.text
+    if suffix == ".gpkg":
+        assert gpd.read_file(path, layer="nodes")["terminal"].tolist() == [True, False, True]
+    written(tm.SteinerTree(placed(crs=None), ["r"]), suffix)
+    assert (edges_in(path).crs, len(edges_in(path))) == (None, 0)
+
+
 def test_a_formula_stays_text(written):
     problem = path_through(FORMULAS, **{"=x": "=y", "lon": "-1.5"})
     header, *rows = rows_of(written(problem, ".csv"))
-    assert header[3] == "'=x" and rows[0][3:] == ["'=y", "-1.5"]
+    assert header[3] == "'=x" and rows[0][3:5] == ["'=y", "-1.5"]
     assert [row[0] for row in rows[:7]] == [f"'{text}" for text in FORMULAS[:5]] + FORMULAS[5:7]
     book = openpyxl.load_workbook(written(problem, ".xlsx"))
     assert not [c for sheet in book for row in sheet for c in row if c.data_type in "fe"]
@@ -57,7 +130,7 @@ def test_a_formula_stays_text(written):
 
 def test_long_ids_keep_their_digits_in_excel(written):
     book = openpyxl.load_workbook(written(path_through([1, 10**17 + 1]), ".xlsx"))
-    assert list(book["Edges"].values)[1] == (1, str(10**17 + 1), 1)
+    assert list(book["Edges"].values)[1][:3] == (1, str(10**17 + 1), 1)
 
 
 def test_graphml_takes_any_attribute(written):
@@ -65,7 +138,8 @@ def test_graphml_takes_any_attribute(written):
     graph.add_edge("a", (1, 2), key="k", weight=1, ref=[1, 2], lanes=2, source="map")
     graph.add_edge((1, 2), 3, weight=2.5, ref=None, lanes="many")
     back = nx.read_graphml(written(tm.SteinerTree(graph, [3], "a"), ".graphml"))
-    assert list(back.edges(data=True)) == [
+    kept = [(u, v, {k: d[k] for k in list(d)[:-5]}) for u, v, d in back.edges(data=True)]
+    assert kept == [
         ("a", "(1, 2)", {"weight": 1, "key": "k", "ref": "[1, 2]", "lanes": "2", "source": "map"}),
         ("(1, 2)", "3", {"weight": 2.5, "key": "0", "lanes": "many"}),
     ]
@@ -126,7 +200,13 @@ def test_an_stp_file_places_its_nodes(read, written):
 
 
 def test_points_keep_their_names(read, written):
-    assert rows_of(written(read("name,x,y\nA,0,0\nB,0,2\n"), ".csv"))[1] == ["A", "B", "2"]
+    assert rows_of(written(read("name,x,y\nA,0,0\nB,0,2\n"), ".csv"))[1][:5] == [
+        "A",
+        "B",
+        "2",
+        "A",
+        "B",
+    ]
 
 
 def test_taxa_keep_their_names(data, written):

@@ -32,10 +32,15 @@ def command(
         Path | None, typer.Option(help="Save the result as JSON, for `verify`.")
     ] = None,
     tree: Annotated[
-        Path | None, typer.Option(help="Save the tree: .csv, .xlsx, .graphml, .geojson or .sol.")
+        Path | None,
+        typer.Option(help="Save the tree: .csv, .xlsx, .graphml, .geojson, .gpkg, .shp or .sol."),
     ] = None,
-    plot: Annotated[Path | None, typer.Option(help="Draw the tree: .png, .svg or .pdf.")] = None,
-    warm_start: Annotated[Path | None, typer.Option(help="A saved result to start from.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw the tree: .png, .svg, .pdf, or .html for a web map.")
+    ] = None,
+    warm_start: Annotated[
+        Path | None, typer.Option(help="A saved result or tree to start from. It is repaired.")
+    ] = None,
     gap: Annotated[
         float | None, typer.Option(help="Stop once the gap is this small, such as 0.01.")
     ] = None,
@@ -68,6 +73,11 @@ def command(
         if output and output.resolve() == tree.resolve():
             raise tm.InputError("--tree and --output need a file each")
         require_tree_file(tree, problem)
+    start = None
+    if warm_start:
+        from treemip.io.trees.reading import read_tree
+
+        start = read_tree(warm_start, problem)
     with live_bounds(enabled=not log) as show:
         result = tm.solve(
             problem,
@@ -76,7 +86,7 @@ def command(
             time_limit,
             threads,
             seed,
-            warm_start=tm.load_result(warm_start) if warm_start else None,
+            warm_start=start,
             solver_options=options.settings(solver_option, "--solver-option"),
             log=log,
             callback=show,

@@ -1,1 +1,1 @@
-"""Saving a tree for other programs."""
+"""Saving a tree for other programs, and reading one of theirs."""

@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from treemip.io.maps.places import DEGREES, could_be_degrees
+from treemip.io.maps.systems import DEGREES, could_be_degrees
 from treemip.io.trees.records import Columns, Records, edge_rows, node_rows
 from treemip.models.core.errors import InputError
 from treemip.printable import without_controls
@@ -56,7 +56,7 @@ def geojson_bytes(records: Records) -> bytes:
     return f'{{"type": "FeatureCollection",{stated} "features": [\n{listed}\n]}}\n'.encode()
 
 
-def geojson_notes(records: Records) -> list[str]:
+def map_notes(records: Records) -> list[str]:
     places = np.array([node.place for node in records.nodes if node.place]).reshape(-1, 2)
     notes = []
     if missing := len(records.nodes) - len(places):

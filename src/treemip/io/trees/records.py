@@ -1,15 +1,17 @@
 """A tree of any problem as nodes and edges, with the user's ids and columns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from treemip.io.maps.places import COURSE, Place, places_of, stated_crs
+from treemip.io.maps.places import COURSE, Place, places_of
+from treemip.io.maps.systems import DEGREES, usual_name
 from treemip.models.core.graph_problem import GraphProblem
-from treemip.models.core.problem import Problem
+from treemip.models.core.result import Result, figures_of, set_by_user
 from treemip.models.core.types import Label
+from treemip.models.core.views.edge_table import FIGURES, free_name, names_beside, with_columns
 from treemip.models.rectilinear.wires import route
 
 Columns = dict[str, Any]
@@ -44,12 +46,32 @@ class Records:
     end_names: tuple[str, ...] = ("source", "target")
     cost_name: str = "weight"
     crs: str | None = None
+    names: Mapping[str, str] = field(default_factory=dict)  # of the columns of `to_frame`
 
 
-def records_of(problem: Problem[Any], solution: Any) -> Records:
-    if isinstance(problem, GraphProblem):
-        return _on_graph(problem, solution)
-    return _on_points(problem, solution)
+def records_of(result: Result) -> Records:
+    """Each edge has the input's columns, then those of `to_frame`, and then the user's own."""
+    problem, solution = result.problem, result.solution
+    make = _on_graph if isinstance(problem, GraphProblem) else _on_points
+    records, nodes = make(problem, solution)
+    figures, (on_edges, on_nodes) = figures_of(result), set_by_user(result)
+    rows = []
+    for place in range(len(records.edges)):
+        row = figures[place]
+        row = row | {name: nodes[row[name]].id for name in ("parent", "child", "feeder")}
+        rows.append(_columns({k: v for k, v in row.items() if k not in FIGURES} | row))
+    ends = [
+        dict(zip(records.end_names, (e.tail.id, e.head.id), strict=True)) for e in records.edges
+    ]
+    given = [edge.columns | each for edge, each in zip(records.edges, ends, strict=True)]
+    records.names = names_beside(given, rows)
+    for edge, row, own, each in zip(records.edges, rows, on_edges, ends, strict=True):
+        columns = with_columns(edge.columns, row, records.names)
+        repeated = each.keys() & records.names.values()
+        edge.columns = {k: v for k, v in columns.items() if k not in repeated} | _columns(own)
+    for label, own in on_nodes.items():
+        nodes[label].columns |= _columns(own)
+    return records
 
 
 def simple(value: Any) -> Any:
@@ -61,17 +83,11 @@ def simple(value: Any) -> Any:
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
-def free_name(name: str, taken: Any) -> str:
-    while name in taken:
-        name += "_"
-    return name
-
-
 def _columns(data: Mapping[Any, Any]) -> Columns:
     return {str(name): simple(value) for name, value in data.items()}
 
 
-def _on_graph(problem: GraphProblem, solution: Any) -> Records:
+def _on_graph(problem: Any, solution: Any) -> tuple[Records, dict[Label, Node]]:
     network, given = problem.network, problem.arguments()
     places, terminals = places_of(network), set(given.get("terminals") or ())
     roots = {*(given.get("roots") or ()), given.get("root")} - {None}
@@ -86,13 +102,12 @@ def _on_graph(problem: GraphProblem, solution: Any) -> Records:
             if isinstance(values := given.get(argument), Mapping):
                 columns.setdefault(name, simple(values.get(label, 0)))
         place = tuple(places.coordinates[node].tolist()) if known[node] else None
-        nodes[node] = Node(_id(label), columns, place)
+        nodes[node] = Node(node_id(label), columns, place)
     *end_names, cost_name = network.column_names or ("source", "target", "")
     cost_name = str(cost_name if cost_name and network.weight == "weight" else network.weight)
-    edges, details = [], problem.edge_details(solution)
+    edges = []
     for edge in solution.edges.tolist():
         data = _columns(network.edge_data[edge]) if network.edge_data else {}
-        data |= {free_name(name, data): simple(x) for name, x in details.get(edge, {}).items()}
         cost = network.costs[edge].item()
         if data.get(str(network.weight), cost) in (cost, str(cost)):
             data.pop(str(network.weight), None)
@@ -106,11 +121,12 @@ def _on_graph(problem: GraphProblem, solution: Any) -> Records:
             list(map(tuple, places.course(edge).tolist())) if tail.place and head.place else None
         )
         edges.append(Edge(tail, head, columns | data | columns, course))
-    crs = stated_crs(network)
-    return Records(list(nodes.values()), edges, network.directed, tuple(end_names), cost_name, crs)
+    names = tuple(end_names), cost_name
+    records = Records(list(nodes.values()), edges, network.directed, *names, places.crs)
+    return records, {network.labels[node]: nodes[node] for node in held}
 
 
-def _on_points(problem: Any, solution: Any) -> Records:
+def _on_points(problem: Any, solution: Any) -> tuple[Records, dict[Label, Node]]:
     """A node goes by the name of the point that lies there, or else by its coordinates."""
     given = problem.arguments()
     points = list(given.get("points", ()))
@@ -125,16 +141,20 @@ def _on_points(problem: Any, solution: Any) -> Records:
     for label in problem.node_list(solution):
         columns = {**dict(zip(axes, label, strict=False)), "terminal": label in names}
         here = names.get(label) or [label]
-        name = _id(here[0]) if len(here) == 1 else " = ".join(map(str, here))
+        name = node_id(here[0]) if len(here) == 1 else " = ".join(map(str, here))
         nodes[label] = Node(name, columns, label[as_on_a_map] if dimension == 2 else None)
     edges = []
     for u, v, cost in problem.edge_list(solution):
         course = [corner[as_on_a_map] for corner in route(u, v)] if dimension == 2 else None
         edges.append(Edge(nodes[u], nodes[v], {"length": simple(cost)}, course))
-    return Records(list(nodes.values()), edges, problem.directed, cost_name="length")
+    crs = DEGREES if problem.latitude_first else usual_name(problem.crs)
+    return Records(
+        list(nodes.values()), edges, problem.directed, cost_name="length", crs=crs
+    ), nodes
 
 
-def _id(label: Label) -> Any:
+def node_id(label: Label) -> Any:
+    """What a file calls the node: a number or text."""
     found = simple(tuple(map(simple, label)) if isinstance(label, tuple) else label)
     return str(label) if found is None or isinstance(found, bool) else found
 
