@@ -2,7 +2,8 @@
 
 Times cover building the problem and solving it on one thread, after a first solve has loaded the
 libraries. A SteinerPy run counts as the cut-off at most, which can only understate the ratio.
-`--only large` runs just the targets for 2,000 points and more, on random sets.
+`--only large` runs just the targets for 2,000 points and more, on random sets, and
+`--only obstacles` just those among obstacles, in CPU time.
 """
 
 import argparse
@@ -24,6 +25,9 @@ SAVING = 0.10
 PROOF_POINTS, PROOF_SECONDS = 2000, 60
 # Points, dimension, and a short and a long time limit.
 LIMITED_RUNS = [(10_000, 2, 3, 15), (100_000, 2, 12, 45), (1000, 3, 1, 8)]
+# Points, obstacles among them, and the obstacles' areas as a share of the field.
+OBSTACLE_RUNS = [(10, 300, 0.3), (30, 30, 0.3), (30, 100, 0.3), (30, 300, 0.05), (50, 200, 0.3)]
+FIELD, FAR_OBSTACLES, FAR_SLOWDOWN = 10_000, 10_000, 1.5
 
 
 def timed(points, method="auto", limit=None):
@@ -51,7 +55,7 @@ def parse_arguments():
     parser.add_argument("--first", type=int, default=15, help="sets per file up to 100 points")
     parser.add_argument("--large", type=int, default=3, help="sets per file of 250 to 1000 points")
     parser.add_argument("--time-limit", type=float, default=60, help="seconds per treemip run")
-    parser.add_argument("--only", choices=["published", "large"], help="run one of the two parts")
+    parser.add_argument("--only", choices=PARTS, help="run one of the parts")
     parser.add_argument("--sets", type=int, default=6, help="random sets of 2,000 points")
     parser.add_argument("--seed", type=int, default=0, help="of the random sets")
     return parser.parse_args()
@@ -135,12 +139,63 @@ def published_sets(arguments):
     )
 
 
+def scene(rng, count, obstacles, cover):
+    lows = rng.integers(0, FIELD, (obstacles, 2))
+    highs = lows + rng.integers(1, int(2 * FIELD * math.sqrt(cover / obstacles)), lows.shape)
+    points = rng.integers(0, FIELD, (10 * count, 1, 2))
+    is_free = ~((lows < points) & (points < highs)).all(axis=2).any(axis=1)
+    return points[is_free, 0][:count], np.hstack([lows, highs])
+
+
+def among_obstacles(arguments):
+    def measured(points, boxes, *, on_grid=False):
+        started = time.process_time()
+        problem = tm.RectilinearSteinerTree(points, obstacles=boxes)
+        problem = problem.to_steiner().steiner if on_grid else problem
+        result = tm.solve(problem, time_limit=arguments.time_limit, threads=1)
+        return time.process_time() - started, result
+
+    rng = np.random.default_rng(arguments.seed)
+    measured(*scene(rng, 10, 30, 0.3))
+    lows = rng.integers(2 * FIELD, 100 * FIELD, (FAR_OBSTACLES, 2))
+    far = np.hstack([lows, lows + rng.integers(1, FIELD, lows.shape)])
+    print(
+        f"\n| Points | Obstacles | Active | Seconds | With {FAR_OBSTACLES:,} far ones "
+        "| Whole Hanan grid |\n|---|---|---|---|---|---|"
+    )
+    totals, all_proved = np.zeros(3), True
+    for count, obstacles, cover in OBSTACLE_RUNS:
+        points, boxes = scene(rng, count, obstacles, cover)
+        seconds, (near, with_far, grid) = zip(
+            measured(points, boxes),
+            measured(points, np.vstack([boxes, far])),
+            measured(points, boxes, on_grid=True),
+            strict=True,
+        )
+        totals += seconds
+        all_proved &= near.status == with_far.status == "optimal" and near.cost == with_far.cost
+        all_proved &= grid.cost is None or grid.bound <= near.cost <= grid.cost
+        cells = " | ".join(f"{each:.2f}" for each in seconds)
+        cells += "" if grid.status == "optimal" else ", no proof"
+        print(f"| {count} | {obstacles} | {len(near.active_obstacles)} | {cells} |")
+
+    print()
+    speed_up, slowdown = totals[2] / totals[0], totals[1] / totals[0]
+    verdict(f"Every set proved, {speed_up:.0f} times as fast as on the whole grid", all_proved)
+    verdict(
+        f"Far obstacles take {slowdown:.2f} times as long, against {FAR_SLOWDOWN}",
+        slowdown <= FAR_SLOWDOWN,
+    )
+
+
+PARTS = {"published": published_sets, "large": large_sets, "obstacles": among_obstacles}
+
+
 def main():
     arguments = parse_arguments()
-    if arguments.only != "large":
-        published_sets(arguments)
-    if arguments.only != "published":
-        large_sets(arguments)
+    for name, part in PARTS.items():
+        if arguments.only in (None, name):
+            part(arguments)
 
 
 if __name__ == "__main__":

@@ -6,20 +6,29 @@ from treemip.models.core.errors import VerificationError
 from treemip.models.core.point_problem import PointTree, as_tuples
 from treemip.models.core.types import CostArray
 
+_PAIRS_AT_ONCE = 100_000
+
 
 def first_hit(low: CostArray, high: CostArray, boxes: CostArray) -> tuple[int, int] | None:
     """A row i and an obstacle whose inside meets the box from `low[i]` to `high[i]`."""
-    for obstacle, (box_low, box_high) in enumerate(boxes):
-        for row in np.flatnonzero(((low < box_high) & (high > box_low)).all(axis=1))[:1]:
-            return int(row), obstacle
+    if not len(low) or not len(boxes):
+        return None
+    is_near = (low.min(axis=0) < boxes[:, 1]) & (high.max(axis=0) > boxes[:, 0])
+    near, step = np.flatnonzero(is_near.all(axis=1)), 1 + _PAIRS_AT_ONCE // len(low)
+    for start in range(0, len(near), step):
+        some = boxes[near[start : start + step], None]
+        meets = (low < some[:, :, 1]) & (high > some[:, :, 0])
+        for obstacle, row in np.argwhere(meets[..., 0] & meets[..., 1])[:1]:
+            return int(row), int(near[start + obstacle])
     return None
 
 
 def check_avoids(tree: PointTree, boxes: CostArray) -> None:
-    _check_straight(tree, "among obstacles")
+    """A slanted edge may take any shortest way, so all of its box must be clear."""
     ends = tree.coordinates[tree.edges]
     if hit := first_hit(ends.min(axis=1), ends.max(axis=1), boxes):
         edge, obstacle = hit
+        _check_straight(PointTree(tree.coordinates, tree.edges[[edge]]), "beside an obstacle")
         corners = tuple(boxes[obstacle].ravel().tolist())
         raise VerificationError(f"{_name(tree, edge)} runs through the obstacle {corners}")
 

@@ -33,7 +33,9 @@ def hanan_grid(points: CostArray, axes: list[CostArray], boxes: CostArray) -> Tr
         grid_edge_count(axes),
         MAX_GRID_EDGES,
         "edges of the Hanan grid",
-        "use fewer obstacles or points" if len(boxes) else "use the method 'auto'",
+        "use fewer obstacles or points; with no station costs, the method 'auto' needs no grid"
+        if len(boxes)
+        else "use the method 'auto'",
     )
     return wire_graph(*grid_wires(points, axes, boxes))
 

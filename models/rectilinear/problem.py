@@ -1,12 +1,13 @@
 """The rectilinear Steiner tree problem."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from treemip.models.core.costs import cost_array, total
-from treemip.models.core.errors import InputError
+from treemip.models.core.errors import InputError, VerificationError
 from treemip.models.core.inputs.frames import has_latitude_first
 from treemip.models.core.point_problem import PointProblem, PointTree, as_tuples, point_array
 from treemip.models.core.sampling import Draw, Sampling
@@ -37,17 +38,21 @@ class RectilinearSteinerTree(PointProblem):
         points: Tuples of coordinates, or an array, in any dimension. Repeats count once.
         station_weight: The factor in a station's cost, at least 0.
         obstacles: Rectangles (x1, y1, x2, y2) in the plane, given by two opposite corners.
-            Wires may run along their borders, but not through them.
+            Wires may run along their borders, and so between two that only touch, but not
+            through them. They may overlap. Far ones cost the default method next to no time.
         name: What it is called in files, tables and plots.
 
     Raises:
-        InputError: If the points differ in dimension, or one lies inside an obstacle.
+        InputError: If the points differ in dimension, or one lies inside an obstacle, or an
+            obstacle has no area.
 
     Example:
         >>> import treemip as tm
         >>> result = tm.solve(tm.RectilinearSteinerTree([(0, 1), (2, 1), (1, 0), (1, 2)]))
         >>> result.length, result.stations
         (4, [(1, 1)])
+        >>> tm.solve(tm.RectilinearSteinerTree([(0, 0), (4, 0)], obstacles=[(1, -1, 2, 3)])).cost
+        6
     """
 
     kind = "rectilinear"
@@ -68,7 +73,7 @@ class RectilinearSteinerTree(PointProblem):
         coordinates, boxes = point_array(points), _checked_obstacles(obstacles)
         if len(boxes):
             _require_outside(coordinates, boxes)
-            point_array(boxes.reshape(-1, 2).tolist() + coordinates.tolist())  # their joint span
+            point_array(np.concatenate([boxes.reshape(-1, 2), coordinates]))  # their joint span
             if boxes.dtype.kind == "f":
                 coordinates = point_array(coordinates.astype(np.float64))
         self.coordinates, self.latitude_first = coordinates, has_latitude_first(points)
@@ -80,6 +85,19 @@ class RectilinearSteinerTree(PointProblem):
     @property
     def obstacles(self) -> list[tuple[Any, ...]]:
         return as_tuples(self.boxes.reshape(-1, 4))
+
+    @property
+    def is_obstructed(self) -> bool:
+        """Whether an obstacle reaches into the points' bounding box. If not, none matters."""
+        points = self.coordinates
+        if not len(self.boxes) or not len(points):
+            return False
+        low, high = points.min(axis=0, keepdims=True), points.max(axis=0, keepdims=True)
+        return checks.first_hit(low, high, self.boxes) is not None
+
+    @property
+    def file_version(self) -> int:
+        return 3 if len(self.boxes) else 1
 
     @property
     def integral(self) -> bool:
@@ -115,6 +133,34 @@ class RectilinearSteinerTree(PointProblem):
 
     def derived_graph(self) -> Hub:
         return self.to_grid().steiner
+
+    def with_obstacles(self, kept: Sequence[int]) -> "RectilinearSteinerTree":
+        """The problem with only these of its obstacles. Its optimum is a lower bound."""
+        if list(kept) == list(range(len(self.boxes))):
+            return self
+        return RectilinearSteinerTree(
+            self.coordinates, self.station_weight, obstacles=self.boxes[list(kept)].reshape(-1, 4)
+        )
+
+    def relaxation_to_certify(self, details: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+        """A problem with the same optimum, and the fields that name it in a certificate."""
+        if not len(self.boxes) or (self.is_obstructed and "active_obstacles" not in details):
+            return self, {}
+        kept = list(details.get("active_obstacles", []))
+        return self.with_obstacles(kept), {"obstacles": kept}
+
+    def certified_bound(self, certificate: Mapping[str, Any]) -> Cost:
+        if not isinstance(certificate, Mapping) or "obstacles" not in certificate:
+            return super().certified_bound(certificate)
+        rest = dict(certificate)
+        kept = rest.pop("obstacles")
+        if not isinstance(kept, list) or not all(
+            type(index) is int and 0 <= index < len(self.boxes) for index in kept
+        ):
+            raise VerificationError(
+                "the certificate does not hold: it names an obstacle that the problem lacks"
+            )
+        return self.with_obstacles(kept).certified_bound(rest)
 
     def require_free_stations(self) -> None:
         if self.station_weight:

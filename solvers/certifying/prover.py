@@ -1,10 +1,11 @@
 """Giving a result a certificate, or the reason why it has none."""
 
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -27,6 +28,13 @@ _TOO_FINE = "the costs have more digits than the LP's duals"
 _UNSTATED = "the problem has conditions that a certificate cannot state"
 
 
+@runtime_checkable
+class _HasRelaxation(Protocol):
+    """A problem that can name a smaller one with the same optimum, by fields of the certificate."""
+
+    def relaxation_to_certify(self, details: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]: ...
+
+
 def certified(result: Result, run: Run, *, of_model: bool = False) -> Result:
     """The same tree and status, with a checked certificate or with the reason in its message."""
     if of_model:
@@ -35,9 +43,13 @@ def certified(result: Result, run: Run, *, of_model: bool = False) -> Result:
         return result if result.certificate else _without(result, "no tree was proved optimal")
     if result.certificate is not None:
         return result
-    started = time.monotonic()
+    started, problem = time.monotonic(), result.problem
+    fields: dict[str, Any] = {}
+    if isinstance(problem, _HasRelaxation):
+        problem, fields = problem.relaxation_to_certify(result.details)
     try:
-        result = replace(result, certificate=_certificate(result, run))
+        proof = _certificate(replace(result, problem=problem), run)
+        result = replace(result, certificate=proof | fields)
     except Stopped:
         stop = "interrupted" if run.interrupt.is_set() else "the time limit was reached"
         result = _without(replace(result, interrupted=run.interrupt.is_set()), stop)

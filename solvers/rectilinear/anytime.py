@@ -4,6 +4,7 @@ import math
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
+from functools import partial
 
 from treemip.models.core.costs import same_cost
 from treemip.models.core.errors import SolverError, Stopped
@@ -37,7 +38,7 @@ def windows(problem: RectilinearSteinerTree, run: Run) -> Outcome:
     closing_time = min(_CLOSING_TIME * len(points), run.remaining() / 2)
     working = replace(run, deadline=run.deadline - closing_time)
     start = edge_substitution(problem, working)
-    run.report(start.solution.length, start.bound)
+    run.report(start.solution.length, start.bound, lambda: start.solution)
     allowed = [work for count, work in _UNLIMITED_WORK.items() if len(points) <= count]
     if not is_limited and (problem.dimension != 2 or not allowed):
         return replace(start, message="give a time limit to shorten the tree further")
@@ -118,7 +119,8 @@ class _Progress:
             if quick.solution is not None:
                 self._windows.offer(quick.solution)
             self._run.stop_if_expired()
-            self._search = search = Search(trees.hypergraph, self._windows.length, self._run)
+            length, build = self._windows.length, partial(tree_of, trees)
+            self._search = search = Search(trees.hypergraph, length, self._run, build)
             with suppress(SolverError):  # the bound so far holds, and the windows go on
                 for step in search.steps():
                     yield step

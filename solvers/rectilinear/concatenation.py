@@ -1,8 +1,9 @@
 """Choosing the full trees that make a shortest tree, by branch and cut."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -27,7 +28,7 @@ _TRIALS = 6  # new full trees tried for each branching
 
 def concatenate(trees: FullTrees, start: PointTree, run: Run) -> Outcome:
     """A shortest tree; or, when stopped, the best so far and a valid bound."""
-    search = Search(trees.hypergraph, start.length, run)
+    search = Search(trees.hypergraph, start.length, run, partial(tree_of, trees))
     with suppress(Stopped):
         for _ in search.steps():
             pass
@@ -42,12 +43,19 @@ def tree_of(trees: FullTrees, chosen: BoolArray) -> PointTree:
 class Search:
     """Looks for trees shorter than `length`, which may be lowered between the steps.
 
-    The trees with two points must join all points, and come by rising length.
+    The trees with two points must join all points, and come by rising length. `build` makes
+    the chosen ones into the tree that is reported.
     """
 
-    def __init__(self, trees: Hypergraph, length: Cost, run: Run) -> None:
+    def __init__(
+        self,
+        trees: Hypergraph,
+        length: Cost,
+        run: Run,
+        build: Callable[[BoolArray], PointTree | None] = lambda _: None,
+    ) -> None:
         self._trees, self._run, self._integral = trees, run, isinstance(length, int)
-        members = trees.members.tolist()
+        self._build, members = build, trees.members.tolist()
         self._members = [members[start:end] for start, end in pairwise(trees.starts.tolist())]
         self._pairs = np.flatnonzero(trees.sizes == 2).tolist()
         self._lp = Relaxation(trees, run)
@@ -142,3 +150,4 @@ class Search:
         length = math.fsum(self._trees.lengths[chosen].tolist())
         if length < self.length:
             self.length, self.chosen = round(length) if self._integral else length, chosen
+            self._run.report(self.length, solution=partial(self._build, chosen))

@@ -10,8 +10,8 @@ MELODY = "Melody, Moore and Wood (1991)"
 
 
 def _obstacles(problem: RectilinearSteinerTree) -> str | None:
-    if len(problem.boxes):
-        return "cannot honour 'obstacles'; use the method 'auto'"
+    if problem.is_obstructed:
+        return "cannot honour 'obstacles' between the points; use the method 'auto'"
     return None
 
 
@@ -87,7 +87,7 @@ def _auto(problem: RectilinearSteinerTree) -> str:
     count = len(problem.distinct)
     if problem.station_weight:
         return "stations" if count <= 15 or _not_open_plane(problem) else "node-weighted-prim"
-    if len(problem.boxes):
+    if problem.is_obstructed:
         return "engine"
     if problem.dimension != 2:
         edges = grid_edge_count(problem.axes)

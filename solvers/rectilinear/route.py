@@ -17,10 +17,14 @@ from treemip.solvers.rectilinear.spanning import edge_substitution
 
 
 def via_hub(problem: RectilinearSteinerTree, run: Run, solve: HubSolver) -> Outcome:
-    """Run a Steiner algorithm on the union of the full trees, or else on the Hanan grid."""
+    """Run a Steiner algorithm on the full trees, the escape graph or the Hanan grid."""
     problem.require_free_stations()
-    points = problem.distinct
-    if len(problem.boxes) or len(points) < 2:
+    if problem.is_obstructed:
+        from treemip.solvers.rectilinear.obstacles import among_obstacles  # which loads SciPy
+
+        return among_obstacles(problem, run, solve)
+    problem, points = problem.with_obstacles([]), problem.distinct
+    if len(points) < 2:
         return solve(problem.to_steiner(), run)
 
     def on_graph(_: PointTree) -> Outcome:
@@ -65,7 +69,7 @@ def _with_fallback(
 ) -> Outcome:
     """Edge substitution goes first. It gives the tree or the bound if the search does worse."""
     fallback, outcome = edge_substitution(problem, run), Outcome()
-    run.report(fallback.solution.length, fallback.bound)
+    run.report(fallback.solution.length, fallback.bound, lambda: fallback.solution)
     with suppress(Stopped):
         run.stop_if_expired()
         outcome = search(fallback.solution)

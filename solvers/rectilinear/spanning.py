@@ -35,7 +35,7 @@ def edge_substitution(problem: RectilinearSteinerTree, run: Run) -> Outcome:
     points = problem.distinct
     spanning = _short_tree(points, run, add_points=False)
     bound = _bound_from(spanning)
-    run.report(spanning.length, bound)
+    run.report(spanning.length, bound, lambda: spanning)
     try:
         run.stop_if_expired()
         tree = _short_tree(points, run, add_points=True)

@@ -71,7 +71,7 @@ class Windows:
         if new < old and not same_cost(new, old):
             layout.replace(window, anchors, wires)
             self.length -= old - new
-            self._run.report(cost=self.length)
+            self._run.report(self.length, solution=lambda: untangled(layout.wires(), self._points))
 
     def _resize(self, *, is_easy: bool) -> None:
         size = round(self._size * (_GROWTH if is_easy else _GROWTH**-2))

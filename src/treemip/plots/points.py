@@ -31,10 +31,20 @@ def points_panel(
         subtitle += f" · coordinates 1 to 3 of {problem.dimension}"
     if problem.dimension > 2:
         return Panel(title, subtitle, draw, (6, 6), "3d")
-    corners = np.reshape(problem.arguments().get("obstacles", ()), (-1, 2))
-    extent = np.concatenate([_seen(problem, problem.coordinates), _seen(problem, corners)])
-    width, height = marks.size_for(extent, 6)
+    width, height = marks.size_for(_in_view(problem, tree), 6)
     return Panel(title, subtitle, draw, (width, height + 0.1))
+
+
+def _in_view(problem: PointProblem, tree: PointTree | None) -> FloatArray:
+    """The points, the tree, and as much of the obstacles as is near them."""
+    places = _seen(problem, problem.coordinates if tree is None else tree.coordinates)
+    corners = _seen(problem, np.reshape(problem.arguments().get("obstacles", ()), (-1, 2)))
+    if len(places) and len(corners) and (margin := np.ptp(places, axis=0).max() / 2):
+        low, high = places.min(axis=0) - margin, places.max(axis=0) + margin
+        boxes = corners.reshape(-1, 2, 2)
+        near = boxes[((boxes[:, 0] <= high) & (low <= boxes[:, 1])).all(axis=1)]
+        corners = np.clip(near.reshape(-1, 2), low, high)
+    return np.concatenate([places, corners])
 
 
 def _seen(problem: PointProblem, coordinates: Any) -> FloatArray:
@@ -64,9 +74,9 @@ def _draw(
         legend["origin"] = marks.dots(ax, np.zeros((1, given.shape[1])), "D", 8, INK, INK, 4.5)
     if boxes := problem.arguments().get("obstacles"):
         outlines = [[(x1, y1), (x2, y1), (x2, y2), (x1, y2)] for x1, y1, x2, y2 in boxes]
-        ax.add_collection(
-            PolyCollection([_seen(problem, each) for each in outlines], zorder=1, **_OBSTACLE)
-        )
+        shapes = _seen(problem, np.reshape(outlines, (-1, 2))).reshape(-1, 4, 2)
+        ax.add_collection(PolyCollection(list(shapes), zorder=1, **_OBSTACLE), autolim=False)
+        ax.update_datalim(_in_view(problem, tree))
         legend["obstacle"] = Patch(**_OBSTACLE)
     names = problem.arguments().get("names") or []
     if options.labels or (options.labels is None and len(names) <= _MOST_NAMES):

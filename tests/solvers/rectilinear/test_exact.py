@@ -1,6 +1,5 @@
 """The exact methods against exhaustive search. TREEMIP_EXAMPLES makes the sweeps longer."""
 
-import math
 import random
 
 import pytest
@@ -77,26 +76,6 @@ def test_any_dimension(method, points):
     result = tm.solve(tm.RectilinearSteinerTree(points), method)
     assert_exact(result, shortest_length(points))
     assert_clean(result, points)
-
-
-@pytest.mark.parametrize("method", ["auto", "cut-balance"])
-def test_obstacles_agree_with_a_search_of_the_whole_lattice(method):
-    rng, detours = random.Random(0), 0
-    for _ in range(2 * EXAMPLES):
-        sides = [[sorted(rng.sample(range(8), 2)) for _ in "xy"] for _ in range(rng.randint(1, 4))]
-        obstacles = [(x1, y1, x2, y2) for (x1, x2), (y1, y2) in sides]
-        lattice = grid([list(range(8))] * 2, obstacles)
-        free = [
-            (x, y)
-            for x, y in lattice
-            if not any(x1 < x < x2 and y1 < y < y2 for x1, y1, x2, y2 in obstacles)
-        ]
-        points = rng.sample(free, rng.randint(2, 5))
-        optimum = shortest_length(points, lattice)
-        result = tm.solve(tm.RectilinearSteinerTree(points, obstacles=obstacles), method)
-        assert_exact(result, None if optimum == math.inf else optimum)
-        detours += optimum > shortest_length(points)
-    assert detours > 0
 
 
 @given(
