@@ -1,10 +1,11 @@
 """Figure 1 of Bock (1971), and its solution."""
 
 from collections.abc import Iterator
+from itertools import permutations
 from pathlib import Path
 
-from treemip.models.arborescence.matrix import network_of_matrix
 from treemip.models.arborescence.problem import SpanningArborescence
+from treemip.models.core.network import Network
 from treemip.reproduce.figure import Figure
 from treemip.solving import solve
 
@@ -32,7 +33,10 @@ _ROWS = {
 
 
 def figure_1() -> SpanningArborescence:
-    return SpanningArborescence(network_of_matrix(_MATRIX, range(1, 11)), root=10)
+    tails, heads = zip(*permutations(range(10), 2), strict=True)
+    costs = [_MATRIX[tail][head] for tail, head in zip(tails, heads, strict=True)]
+    network = Network.from_arrays(tails, heads, costs, directed=True, labels=range(1, 11))
+    return SpanningArborescence(network, root=10)
 
 
 def figures(set_b: Path | None) -> Iterator[Figure]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from treemip.io import read
 from treemip.modelling import formulate
@@ -45,6 +45,8 @@ TABLE_I = [
     (131, 128.17, 131, 124.52, 143, 101, 163),
     (218, 215.56, 218, 209.52, 280, 182, 260),
 ]
+PRINTED_PROOFS = {"la1": 15, "la2": 1}
+_BOUND_ROUNDING = 1e-5  # a float bound is lowered by less than this before it is rounded up
 
 
 def example_1() -> SteinerTree:
@@ -134,25 +136,45 @@ def _files_of_set_b(folder: Path) -> list[Path]:
 
 
 def _table_1(files: list[Path]) -> Iterator[Row]:
-    proofs = {"la1": 0, "la2": 0}
+    """The methods' cells depend on open choices, so what must hold of them is checked apart."""
+    proofs, repeated = dict.fromkeys(PRINTED_PROOFS, 0), dict.fromkeys(PRINTED_PROOFS, 0)
     for path, (printed_optimum, *printed) in zip(files, TABLE_I, strict=True):
-        problem, name = read(path), f"Table I, {path.stem}"
+        problem, name = cast(SteinerTree, read(path)), f"Table I, {path.stem}"
         best = solve(problem)
         optimum = best.cost if best.status is Status.OPTIMAL else None
         yield Figure(f"{name}: the optimum", printed_optimum, optimum)
         relaxed = lp_value(problem, "C")  # that of A, by section 3.2
-        for column, method in enumerate(("la1", "la2", "forest-ascent")):
-            result = solve(problem, method)
-            values = {"optimum": optimum, "cost": result.cost}
-            if method in proofs:
-                proofs[method] += result.status is Status.OPTIMAL
-                bound = result.details["raw_bound"]
-                values = {"bound": bound, "LP value": relaxed, **values}
-            else:
-                bound = result.details["paper_bound"]
+        for column, method in enumerate((*PRINTED_PROOFS, "forest-ascent")):
+            result, row = solve(problem, method), f"{name}: {method}"
             lower, upper = printed[2 * column : 2 * column + 2]
-            yield Figure(f"{name}: {method}, bound", lower, round(bound, 2), OPEN_CHOICES)
-            yield Figure(f"{name}: {method}, cost", upper, result.cost, OPEN_CHOICES)
-            yield in_order(f"{name}: {method}", values)
-    for method, count in (("la1", 15), ("la2", 1)):
-        yield Figure(f"Table I: optima that {method} proves", count, proofs[method], OPEN_CHOICES)
+            bound = result.details["raw_bound" if method in proofs else "paper_bound"]
+            yield Figure(f"{row}, bound", lower, round(bound, 2), OPEN_CHOICES, comparable=False)
+            yield Figure(f"{row}, cost", upper, result.cost, OPEN_CHOICES, comparable=False)
+            for label, low, high in ((row, bound, result.cost), (f"{row}, printed", lower, upper)):
+                below = {"bound": low, "LP value": relaxed} if method in proofs else {}
+                yield in_order(label, {**below, "optimum": optimum, "cost": high})
+            if method in proofs:
+                proved = result.status is Status.OPTIMAL
+                yield _proof_follows_gap(row, proved, (result.cost or math.inf) - bound)
+                proofs[method] += proved
+                if upper - lower < 1:
+                    repeated[method] += proved or _proved_from_some_root(problem, method)
+    for method, count in PRINTED_PROOFS.items():
+        name = f"Table I: the paper's proofs that {method} repeats from some root"
+        yield Claim(name, f"all {count}", repeated[method], repeated[method] == count)
+    for method, count in PRINTED_PROOFS.items():
+        name = f"Table I: optima that {method} proves"
+        yield Figure(name, count, proofs[method], OPEN_CHOICES, comparable=False)
+
+
+def _proof_follows_gap(row: str, proved: bool, gap: float) -> Claim:
+    """The rule of section 5. A gap within rounding of 1 may go either way."""
+    holds = gap < 1 if proved else gap > 1 - _BOUND_ROUNDING
+    ours = f"{'proved' if proved else 'not proved'}, with {gap:.6g}"
+    return Claim(f"{row}, proof", "proved if cost - bound < 1", ours, holds)
+
+
+def _proved_from_some_root(problem: SteinerTree, method: str) -> bool:
+    """The paper does not say which terminal its tree starts from."""
+    rooted = (SteinerTree(problem.network, problem.terminals, root) for root in problem.terminals)
+    return any(solve(each, method).status is Status.OPTIMAL for each in rooted)

@@ -13,7 +13,7 @@ class Figure:
 
     Attributes:
         reason: Why the two would differ, if that is known: a heading of docs/errata.md.
-        comparable: False if ours comes from other data, so that being equal would be chance.
+        comparable: False if ours comes from other data or choices, so that a match is chance.
     """
 
     name: str
