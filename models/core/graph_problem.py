@@ -1,25 +1,75 @@
 """The part that all problems on a given graph share."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any, Self
 
 import numpy as np
 
-from treemip.models.core.convert import network_from_data, network_to_data, to_networkx
-from treemip.models.core.costs import same_cost
+from treemip.models.core import verify
+from treemip.models.core.convert import as_network, network_from_data, network_to_data, to_networkx
+from treemip.models.core.costs import same_cost, total
 from treemip.models.core.errors import InputError, VerificationError
 from treemip.models.core.inputs.account import Account
 from treemip.models.core.network import Network
 from treemip.models.core.problem import Problem
 from treemip.models.core.tree import Tree
-from treemip.models.core.types import Graph, Json, Label
+from treemip.models.core.types import Cost, Graph, Json, Label
 
 
 class GraphProblem(Problem[Tree]):
-    """A problem whose solutions are edges of its `network`."""
+    """The base class of a problem whose solutions are edges of a graph, such as one of your own.
+
+    Give the subclass a `kind` and a `check`. Its constructor takes the graph first and `name`
+    last, and keeps each other argument as an attribute of the same name. It is solved by a model
+    or an algorithm of yours, or by treemip's own methods if it defines `to_steiner`.
+
+    Args:
+        graph: A networkx graph, or anything else that `SteinerTree` takes. It is copied.
+        weight: The edge attribute that holds the costs. None: each edge costs 1.
+        name: What it is called in files, tables and plots.
+
+    Example:
+        >>> import networkx as nx
+        >>> import treemip as tm
+        >>> class SpanningPath(tm.GraphProblem):
+        ...     kind, spanning, accepts_arcs = "spanning-path", True, False
+        ...     def check(self, solution):
+        ...         cost = super().check(solution)
+        ...         if any(degree > 2 for _, degree in self.to_graph(solution).degree):
+        ...             raise tm.VerificationError("the tree forks")
+        ...         return cost
+        >>> tm.verify(SpanningPath(nx.complete_graph(4)), [(0, 1), (1, 2), (2, 3)])
+        3
+    """
 
     network: Network
+
+    def __init__(self, graph: Graph, weight: str | None = "weight", *, name: str = "") -> None:
+        network = as_network(graph, weight)
+        if network.directed and not self.accepts_arcs:
+            raise InputError(f"a {type(self).__name__} needs an undirected graph")
+        self.network, self.name = network, name
+
+    @abstractmethod
+    def check(self, solution: Tree) -> Cost:
+        """The solution's cost, computed afresh. Raises VerificationError if it is not valid.
+
+        A subclass can start from this one, which gives the sum of the edges' costs. It asks for
+        one tree that holds the `root` and the `terminals`, if the class has such arguments, and
+        all nodes if it is `spanning`. In a digraph, the arcs must lead away from the root.
+        """
+        network, given = self.network, self.arguments()
+        nodes = verify.check_tree(network, solution)
+        if self.spanning:
+            verify.check_holds(network, nodes, range(network.node_count), "node")
+        if given.get("terminals") is not None:
+            terminals = network.node_ids(given["terminals"], "terminal")
+            verify.check_holds(network, nodes, terminals, "terminal")
+        if given.get("root") is not None:
+            verify.check_rooted_at(network, solution, network.node_id(given["root"], "root"))
+        return total(network.costs[solution.edges])
 
     @property
     def account(self) -> Account | None:
@@ -82,7 +132,7 @@ class GraphProblem(Problem[Tree]):
 
     @classmethod
     def from_data(cls, data: Json) -> Self:
-        return cls(network_from_data(data["network"]), **cls._restored(data))  # type: ignore[call-arg]
+        return cls(network_from_data(data["network"]), **cls._restored(data))
 
     def _find_edge(self, tail: Label, head: Label, cost: Any = None, key: Label = None) -> int:
         """The best edge that fits what is stated."""

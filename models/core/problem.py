@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import is_dataclass
 from functools import cache
 from inspect import signature
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar, cast
 
 import numpy as np
 
 from treemip.models.core.certificate.statement import certified_bound
 from treemip.models.core.costs import lost_digits
+from treemip.models.core.errors import InputError
 from treemip.models.core.inputs.account import Account
 from treemip.models.core.labels import decode_argument, encode_argument
 from treemip.models.core.sampling import Sampling
@@ -19,6 +20,13 @@ from treemip.models.core.types import Cost, Graph, Json, Label
 from treemip.models.core.wording import first_few, html_card
 
 Solution = TypeVar("Solution")
+
+
+class _DefinesToSteiner:
+    """A trait that a class has by writing the method."""
+
+    def __get__(self, instance: object, owner: "type[Problem[Any]]") -> bool:
+        return owner.to_steiner is not Problem.to_steiner
 
 
 class Problem(ABC, Generic[Solution]):
@@ -38,7 +46,8 @@ class Problem(ABC, Generic[Solution]):
         priced: Whether the edges have costs.
         priced_by: The argument that names their attribute, if they have costs only with it. Those
             may have either sign, and the instance is then `priced`.
-        has_steiner_form: Whether `to_steiner` works, so that the Steiner methods serve it.
+        has_steiner_form: Whether `to_steiner` works, so that the Steiner methods serve it. By
+            default, whether the class defines that method.
         implied_by: The reading options that ask for this problem, where a file names none.
         stp_title: What an STP file calls it. None if that format cannot hold it.
         sampling: How its random instances are drawn.
@@ -52,7 +61,7 @@ class Problem(ABC, Generic[Solution]):
     acyclic: ClassVar[bool] = False
     priced: ClassVar[bool] = True
     priced_by: ClassVar[str | None] = None
-    has_steiner_form: ClassVar[bool] = True
+    has_steiner_form: ClassVar[bool] = cast(bool, _DefinesToSteiner())
     implied_by: ClassVar[tuple[str, ...]] = ()
     stp_title: ClassVar[str | None] = None
     sampling: ClassVar[Sampling] = Sampling()
@@ -133,9 +142,12 @@ class Problem(ABC, Generic[Solution]):
     def summary(self) -> str:
         """The size in a few words."""
 
-    @abstractmethod
     def to_steiner(self) -> Transformation:
-        """The same problem as a plain Steiner problem, with nothing pruned by cost."""
+        """The same problem as a plain Steiner problem, with nothing pruned by cost. Optional."""
+        raise InputError(
+            f"this needs the problem restated as a Steiner tree, and a {type(self).__name__} "
+            "has no to_steiner"
+        )
 
     @abstractmethod
     def check(self, solution: Solution) -> Cost:

@@ -1,10 +1,12 @@
 """Adding the user's own methods to the table."""
 
 from collections.abc import Callable
-from typing import Any
+from inspect import signature
+from typing import Any, cast
 
-from treemip.models.core.errors import InputError
+from treemip.models.core.errors import Infeasible, InputError
 from treemip.models.core.problem import Problem
+from treemip.models.core.result import Result, Status
 from treemip.models.steiner.steiner_tree import SteinerTree
 from treemip.solvers.core.method import Method, Promise
 from treemip.solvers.core.run import Outcome, Run
@@ -14,7 +16,7 @@ from treemip.verifying import as_solution
 
 def register_formulation(
     name: str,
-    rows: Callable[[Any, Any], None],
+    rows: Callable[[Any, Any], None] | Callable[[Any], Any],
     accepts: type[Problem[Any]] = SteinerTree,
     *,
     summary: str = "",
@@ -23,10 +25,12 @@ def register_formulation(
     """Make `rows(m, graph)` an exact formulation that every function takes by name.
 
     It adds its variables and constraints to `m`, which has `selected[a]` for the arcs of `graph`.
+    A function of the problem alone returns a whole model instead, tied to it by `bind_edges`.
+    For a problem class of your own, the first exact method that you register is the default.
 
     Args:
         name: The method's name. It replaces an earlier one of yours, but never a built-in one.
-        rows: A function of the Pyomo model and of the digraph, in integers.
+        rows: A function of the Pyomo model and of the digraph, in integers; or of the problem.
         accepts: The problem class. A method for SteinerTree serves every problem, transformed.
         summary: A line for the table of methods.
         source: The paper that it is from.
@@ -34,19 +38,18 @@ def register_formulation(
     Example:
         >>> import treemip as tm
         >>> problem = tm.read("data/example1.stp")
-        >>> def parents(m, graph):
-        ...     from treemip.formulations.single_flow import single_flow
-        ...     single_flow(m, graph)
-        ...     @m.Constraint(m.TERMINALS)
-        ...     def one_parent(m, t):
-        ...         return sum(m.selected[a] for a in graph.entering[t]) == 1
-        >>> tm.register_formulation("flow-with-parents", parents)
-        >>> tm.solve(problem, "flow-with-parents").cost
+        >>> def cuts(m, graph):
+        ...     @tm.separated(m, tm.violated_root_cuts)
+        ...     def crossed(m, arcs):
+        ...         return sum(m.selected[a] for a in arcs) >= 1
+        >>> tm.register_formulation("my-cuts", cuts)
+        >>> tm.solve(problem, "my-cuts").cost
         9
     """
     from treemip.formulations.support.formulation import Formulation
 
-    formulation = Formulation(rows)
+    _require_function(rows, "a formulation", accepts)
+    formulation: Any = rows if _takes_one_argument(rows) else Formulation(cast(Any, rows))
     add_method(
         Method(name, formulation, accepts, Promise.EXACT, summary, source, is_formulation=True)
     )
@@ -61,9 +64,10 @@ def register_algorithm(
     summary: str = "",
     source: str = "",
 ) -> None:
-    """Make `algorithm(problem)`, which returns a graph, a list of edges or None, a method.
+    """Make `algorithm(problem)` a method. It returns a graph, edges, a Result, a model or None.
 
-    Its trees are verified. They are called optimal only if it is declared `exact`.
+    Its trees are verified. Only if it is declared `exact` are they called optimal, and does None
+    mean that there is no tree.
 
     Args:
         name: The method's name. It replaces an earlier one of yours, but never a built-in one.
@@ -83,12 +87,39 @@ def register_algorithm(
         >>> tm.solve(problem, "star").cost
         10
     """
-    if not callable(algorithm):
-        raise InputError(f"the algorithm must be a function of a problem, not {algorithm!r}")
+    _require_function(algorithm, "the algorithm", accepts)
 
     def adapted(problem: Problem[Any], run: Run) -> Outcome:
-        tree = algorithm(problem)
-        return Outcome() if tree is None else Outcome(as_solution(problem, tree), proven=exact)
+        return _outcome(problem, algorithm(problem), exact, run)
 
     promise = Promise.EXACT if exact else Promise.UPPER_BOUND
     add_method(Method(name, adapted, accepts, promise, summary, source))
+
+
+def _outcome(problem: Problem[Any], answer: Any, exact: bool, run: Run) -> Outcome:
+    proven = exact
+    if hasattr(answer, "block_data_objects"):
+        from treemip.solvers.changed_models.routing import solve_model
+
+        answer = solve_model(answer, run)
+        proven &= answer.status is Status.OPTIMAL
+    is_result = isinstance(answer, Result)
+    if exact and (answer is None or (is_result and answer.status is Status.INFEASIBLE)):
+        raise Infeasible("no tree meets all the conditions")
+    if answer is None or (is_result and answer.solution is None):
+        return Outcome()
+    return Outcome(as_solution(problem, answer), proven=proven)
+
+
+def _require_function(function: Any, role: str, accepts: Any) -> None:
+    if not callable(function):
+        raise InputError(f"{role} must be a function, not {function!r}")
+    if not (isinstance(accepts, type) and issubclass(accepts, Problem)):
+        raise InputError(f"accepts must be a problem class such as tm.SteinerTree, not {accepts!r}")
+
+
+def _takes_one_argument(function: Callable[..., Any]) -> bool:
+    """Whether it needs one and no more. Further ones may have defaults."""
+    found = signature(function).parameters.values()
+    unfilled = [p for p in found if p.default is p.empty and p.kind is not p.VAR_KEYWORD]
+    return len(unfilled) == 1 and unfilled[0].kind is not unfilled[0].VAR_POSITIONAL

@@ -148,6 +148,7 @@ def test_coverage_counts_what_was_checked():
     ]
     report = tm.crosscheck(dreyfus_wagner, problems, **QUICK)
     counts = {"sizes": {"3": 1, "4": 2}, "terminals": {"2": 2, "3": 1}, "forks": {"3": 1}}
+    counts |= {"costs": [1, 5], "closest": 0.5}
     assert report.to_data()["coverage"] == dict(counts, ties=1, zeros=1, infeasible=1, trivial=1)
     assert "size 3 to 4, terminals 2 to 3" in str(report) and "degree 3 in 1" in str(report)
 

@@ -33,6 +33,7 @@ class Answer:
         bound: It says that no tree is better than this.
         infeasible: It says that there is no tree.
         stopped: It ran out of time, and said so.
+        message: Why its result is not decided, if it gave one.
         reduced: The problem that a reduction leaves, with what to add to its optimum.
         verdict: Set where the answer can be judged with no reference.
     """
@@ -46,13 +47,18 @@ class Answer:
     reduced: tuple[Problem[Any], Cost] | None = None
     verdict: Fault | Skipped | None = None
     seconds: float = 0.0
+    message: str = ""
 
 
 @dataclass(frozen=True)
 class FunctionCall:
+    """`solver` and `time_limit` are for a model that the function returns."""
+
     function: Callable[[Any], Any]
     no_tree: tuple[type[BaseException], ...] = ()
     reduces: bool = False
+    solver: str = DEFAULT_SOLVER
+    time_limit: float | None = None
 
     def __call__(self, problem: Problem[Any]) -> Answer:
         try:
@@ -65,7 +71,11 @@ class FunctionCall:
         except (Exception, SystemExit) as error:
             return Answer(verdict=_raised(error))
         try:
-            return _read_reduction(returned) if self.reduces else _read(problem, returned)
+            if self.reduces:
+                return _read_reduction(returned)
+            if hasattr(returned, "block_data_objects"):
+                returned = _solved(returned, "auto", self.solver, self.time_limit)
+            return _read(problem, returned)
         except SolverError as refusal:
             return Answer(verdict=Skipped(str(refusal)))
         except (TypeError, ValueError) as error:
@@ -85,9 +95,8 @@ class MethodCall:
             add_method(method)  # the user's own, which a new process does not have
         solver = self.solver if method and method.is_formulation else DEFAULT_SOLVER
         name = method.name if method else "auto"
-        threads = 1 if solver == DEFAULT_SOLVER else None  # so that a failure repeats itself
         try:
-            result = solve(problem, name, solver, self.time_limit, threads, self.seed)
+            result = _solved(problem, name, solver, self.time_limit, self.seed)
         except (InputError, SolverError) as refusal:
             return Answer(verdict=Skipped(str(refusal)))
         except VerificationError as error:
@@ -95,20 +104,29 @@ class MethodCall:
             return Answer(verdict=Fault(kind, str(error)))
         except Exception as error:
             return Answer(verdict=_raised(error))
-        if result.interrupted:
-            raise KeyboardInterrupt
         undecided = result.status in (Status.FEASIBLE, Status.UNKNOWN)
         late = self.time_limit is not None and result.seconds >= 0.9 * self.time_limit
         return replace(_of_result(result, result.solution), stopped=undecided and late)
+
+
+def name_of(function: Any) -> str:
+    name = getattr(getattr(function, "func", function), "__name__", "<lambda>")
+    return str(name).replace("<lambda>", "the function")
+
+
+def _solved(what: Any, method: str, solver: str, time_limit: float | None, seed: int = 0) -> Result:
+    # With one thread a failure repeats itself, and there is no thread pool for a fork to lose.
+    result = solve(what, method, solver, time_limit, 1 if solver == DEFAULT_SOLVER else None, seed)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result
 
 
 def _read(problem: Problem[Any], returned: Any) -> Answer:
     if returned is None:
         return Answer(infeasible=True)
     if hasattr(returned, "block_data_objects"):
-        returned = solve(returned, threads=1)
-        if returned.interrupted:
-            raise KeyboardInterrupt
+        returned = _solved(returned, "auto", DEFAULT_SOLVER, None)
     if isinstance(returned, Result):
         solution = None if returned.solution is None else as_solution(problem, returned)
         answer = _of_result(returned, solution)
@@ -149,7 +167,8 @@ def _read_reduction(returned: Any) -> Answer:
 
 def _of_result(result: Result, solution: Any) -> Answer:
     infeasible = result.status is Status.INFEASIBLE
-    return Answer(result.cost, solution, result.bound, infeasible, from_result=True)
+    answer = Answer(result.cost, solution, result.bound, infeasible, from_result=True)
+    return replace(answer, message=result.message)
 
 
 def _with_cost(problem: Problem[Any], answer: Answer, stated: Any) -> Answer:

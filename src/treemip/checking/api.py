@@ -8,8 +8,9 @@ from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 from treemip.checking.claims import Factor
-from treemip.checking.examiner import Examiner, make_entrant
-from treemip.checking.executable import INTEGER_COSTS, Executable
+from treemip.checking.coverage import costs_of
+from treemip.checking.examiner import Examiner, exception_classes, make_entrant
+from treemip.checking.executable import INTEGER_COSTS, INTEGER_RANGE, Executable
 from treemip.checking.reference import Reference, require_solver
 from treemip.checking.report import Report
 from treemip.checking.search import Search
@@ -17,6 +18,7 @@ from treemip.checking.status import status_line
 from treemip.checking.worker import Worker
 from treemip.files import PathLike
 from treemip.instances.families import make_family
+from treemip.instances.random_costs import cost_range_of
 from treemip.models.core.errors import InputError
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.problem import Problem
@@ -42,11 +44,12 @@ def crosscheck(
     multigraph: bool | None = None,
     dimension: int | None = None,
     costs: str | Sequence[str] | None = None,
+    cost_range: tuple[float, float] | None = None,
     options: str | Sequence[str] | Mapping[str, Any] | None = None,
     connected: bool = False,
     where: Callable[[Any], bool] | None = None,
     no_tree: type[Exception] | tuple[type[Exception], ...] = (),
-    reference: str | None = None,
+    reference: str | Callable[[Any], Any] | None = None,
     solver: str = DEFAULT_SOLVER,
     time_limit: float | None = 60.0,
     timeout: float | None = 5.0,
@@ -70,13 +73,17 @@ def crosscheck(
         directed: For a function, graphs are undirected by default; a method gets both sorts.
         multigraph: Likewise, for parallel edges and loops.
         dimension: Of the points.
-        costs: Some of "spread", "ties", "close", "zeros", "fractions", "unit" and "negative".
+        costs: Some of "spread", "ties", "close", "zeros", "fractions", "unit", "negative",
+            "large", "tiny" and "near-ties". By default all, with costs from 1e-5 to 2e9.
+        cost_range: The (least, most) cost of an edge that the algorithm promises to handle. If
+            both are integers, so is every cost.
         options: Arguments of the problem class to set: names for random values, a dict for
             fixed ones, or "all" for a mix. By default a function gets none, and a method "all".
         connected: Use only connected graphs that have a tree.
         where: Use only the problems for which this function is true.
-        no_tree: The exceptions by which the function says that there is no tree.
+        no_tree: The exceptions by which a function says that there is no tree.
         reference: The exact method that decides; by default the problem's default formulation.
+            It may be a function, which answers as the algorithm does and runs in this process.
         solver: The MILP solver, for the reference and for a formulation under test.
         time_limit: Seconds for each solve of the reference.
         timeout: Seconds for each call, which runs in another process. None runs it in this one.
@@ -107,17 +114,21 @@ def crosscheck(
     if not (where is None or callable(where)):
         raise InputError(f"where must be a function of a problem, not {where!r}")
 
+    promised = None if cost_range is None else cost_range_of(cost_range)
+
     def accept(problem: Problem[Any]) -> bool:
+        if promised and not all(cost in promised for cost in costs_of(problem, by_node=False)):
+            return False
         return (not connected or _is_connected(problem)) and (where is None or where(problem))
 
     shape: dict[str, Any] = {"size": size, "directed": directed, "multigraph": multigraph}
-    shape |= {"dimension": dimension, "costs": costs, "options": options}
+    shape |= {"dimension": dimension, "costs": costs, "options": options, "cost_range": promised}
     kept: Sequence[str] = ()
     fixed: Mapping[str, Any] = {}
     problems: Iterable[Problem[Any]]
     if isinstance(instances, type) and issubclass(instances, Problem):
         if isinstance(algorithm, Executable) and costs is None:
-            shape["costs"] = INTEGER_COSTS
+            shape |= {"costs": INTEGER_COSTS, "cost_range": promised or INTEGER_RANGE}
         family = make_family(instances, isinstance(algorithm, str), connected=connected, **shape)
         family = replace(family, planted=True)
         problems = islice(family.instances(int(seed), accept), count or COUNT)
@@ -130,7 +141,8 @@ def crosscheck(
         problems = _given(instances)
         entrant.require_serves(problems)
     require_solver(solver)
-    decider = Reference(reference, solver, time_limit)
+    tested = entrant.function or entrant.name
+    decider = Reference(reference, solver, time_limit, exception_classes(no_tree), tested)
     with Worker({entrant.name: entrant.call}, entrant.function) as worker:
         search = Search(Examiner(entrant, decider, worker), accept, connected, kept, fixed)
         with status_line(enabled=timeout is not None) as search.watch:

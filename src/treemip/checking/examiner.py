@@ -6,17 +6,16 @@ from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
-from treemip.checking.answers import Answer, FunctionCall, MethodCall
+from treemip.checking.answers import Answer, FunctionCall, MethodCall, name_of
 from treemip.checking.claims import Claim, Factor, Says, make_claim
 from treemip.checking.executable import Executable
-from treemip.checking.faults import Fault, Skipped
+from treemip.checking.faults import Fault, Judged, Skipped
 from treemip.checking.judging import Known, judge
 from treemip.checking.reference import Reference
 from treemip.checking.worker import Worker
 from treemip.models.core.errors import InputError
 from treemip.models.core.problem import Problem
 from treemip.solvers.core.method import Method, Promise
-from treemip.solvers.core.run import DEFAULT_SOLVER
 from treemip.solvers.core.table import find_method, namesake
 
 _OVERRUN_SECONDS = 5.0  # how long a method may pass its time limit before it counts as hanging
@@ -52,7 +51,7 @@ class Entrant:
         """Another function, under the same claim."""
         no_tree = self.call.no_tree if isinstance(self.call, FunctionCall) else ()
         claim = Says.REDUCTION if self.claim.says is Says.REDUCTION else None
-        other = make_entrant(function, claim, None, self.timeout, DEFAULT_SOLVER, 0, no_tree)
+        other = make_entrant(function, claim, None, self.timeout, self.call.solver, 0, no_tree)
         return replace(other, claim=self.claim)
 
 
@@ -81,15 +80,19 @@ def make_entrant(
         raise InputError(
             f"the algorithm comes first, as a method's name or a function, not {algorithm!r}"
         )
-    errors = tuple(no_tree) if isinstance(no_tree, tuple | list) else (no_tree,)
-    if not all(isinstance(error, type) and issubclass(error, Exception) for error in errors):
-        raise InputError(f"no_tree takes exception classes, not {no_tree!r}")
-    name = getattr(algorithm, "__name__", "<lambda>").replace("<lambda>", "the function")
     stated = make_claim(claim, factor)
     reduces = stated.says is Says.REDUCTION
     if reduces and isinstance(algorithm, Executable):
         raise InputError("an executable prints a tree, so it cannot be held to be a reduction")
-    return Entrant(name, FunctionCall(algorithm, errors, reduces), stated, timeout)
+    function = FunctionCall(algorithm, exception_classes(no_tree), reduces, solver)
+    return Entrant(name_of(algorithm), function, stated, timeout)
+
+
+def exception_classes(no_tree: Any) -> tuple[type[Exception], ...]:
+    errors = tuple(no_tree) if isinstance(no_tree, tuple | list) else (no_tree,)
+    if not all(isinstance(error, type) and issubclass(error, Exception) for error in errors):
+        raise InputError(f"no_tree takes exception classes, not {no_tree!r}")
+    return errors
 
 
 @dataclass(frozen=True)
@@ -120,7 +123,10 @@ class Examiner:
         if answer.verdict is not None:
             return Trial(problem, answer, None, answer.verdict)
         self.slowest = max(self.slowest, answer.seconds)
-        known = self.reference.known(problem)
+        try:
+            known = self.reference.known(problem)
+        except Judged as judged:
+            return Trial(problem, answer, Known(), judged.verdict)
         return Trial(problem, answer, known, judge(problem, self.entrant.claim, answer, known))
 
     def with_reference(self, trial: Trial) -> Trial:
@@ -130,6 +136,6 @@ class Examiner:
         seconds = min(self.reference.time_limit or math.inf, _GLANCE_SECONDS)
         try:
             known = replace(self.reference, time_limit=seconds).known(trial.problem)
-        except InputError:
+        except (InputError, Judged):
             known = Known()
         return replace(trial, known=known)

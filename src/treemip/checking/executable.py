@@ -14,12 +14,15 @@ from typing import Any
 
 from treemip.checking.faults import Fault, Judged, Kind, Skipped
 from treemip.files import PathLike
+from treemip.instances.random_costs import USUAL_MOST, CostRange
 from treemip.models.core.errors import InputError
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.problem import Problem
 from treemip.printable import printable
 
-INTEGER_COSTS = ("spread", "ties", "close", "unit")  # what such programs can be expected to read
+# What such programs can be expected to read.
+INTEGER_COSTS = ("spread", "ties", "close", "unit", "large", "near-ties")
+INTEGER_RANGE = CostRange(1, USUAL_MOST, integral=True)
 _SUFFIXES = {"pace": ".gr", "stp": ".stp"}
 _FILE = "{}"
 _NUMBER = r"[-+]?(?:\d{1,300}\.?\d*(?:e[-+]?\d+)?|inf)"

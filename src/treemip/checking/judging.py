@@ -13,21 +13,29 @@ from treemip.models.core.problem import Problem
 from treemip.models.core.types import Cost
 from treemip.models.core.wording import show
 
-_UNDECIDED = Skipped("the optimum was not proved in time")
-
 
 @dataclass(frozen=True)
 class Known:
-    """The best verified tree with its cost, and what is proven beyond it."""
+    """The best verified tree with its cost, and what is proven beyond it.
+
+    A cost with no `solution` is a bare number from the user's reference.
+    """
 
     cost: Cost | None = None
     solution: Any = None
     bound: Cost | None = None
     infeasible: bool = False
+    message: str = ""
 
     @property
     def optimum(self) -> Cost | None:
         return self.cost if self.cost == self.bound else None
+
+    @property
+    def why_open(self) -> str:
+        if self.message == "the time limit was reached":
+            return "the optimum was not proved in time"
+        return "the optimum was not proved" + f": {self.message}" * bool(self.message)
 
     def __str__(self) -> str:
         if self.infeasible:
@@ -72,7 +80,7 @@ def _verdict(
     elif not answer.infeasible and (claim.says is not Says.VALID or answer.bound is None):
         return Skipped("it gives no value to check")
     only_a_tree = claim.says is Says.VALID and answer.solution is not None and answer.bound is None
-    return None if known.optimum is not None or only_a_tree else _UNDECIDED
+    return None if known.optimum is not None or only_a_tree else Skipped(known.why_open)
 
 
 def better(problem: Problem[Any], first: Cost, second: Cost, loose: bool = False) -> bool:
@@ -112,7 +120,9 @@ def _false_statement(problem: Problem[Any], answer: Answer, known: Known) -> Fau
         return None
     if answer.infeasible:
         return Fault(Kind.MISSED_TREE, f"it says that there is no tree, but {known}")
-    if bound is not None and better(problem, known.cost, bound, loose=bound != cost):
+    if bound is not None and better(
+        problem, known.cost, bound, bound != cost or known.solution is None
+    ):
         if bound == cost:
             return Fault(Kind.WRONG_COST, f"it calls {show(bound)} optimal, but {known}")
         return Fault(Kind.WRONG_BOUND, f"it gives the bound {show(bound)}, but {known}")
@@ -129,8 +139,9 @@ def _outside_claim(
 ) -> Fault | None:
     lower, upper = (known.cost, known.bound) if problem.maximize else (known.bound, known.cost)
     bare = answer.solution is None or value != answer.value
-    too_low = lower is not None and _below(problem, value, claim.allowed(problem, lower)[0], bare)
-    too_high = upper is not None and _below(problem, claim.allowed(problem, upper)[1], value, bare)
+    loose = bare or (known.cost is not None and known.solution is None)
+    too_low = lower is not None and _below(problem, value, claim.allowed(problem, lower)[0], loose)
+    too_high = upper is not None and _below(problem, claim.allowed(problem, upper)[1], value, loose)
     if not (too_low or too_high):
         return None
     if claim.says in (Says.LOWER_BOUND, Says.UPPER_BOUND):

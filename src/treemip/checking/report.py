@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from treemip.checking.coverage import Coverage
+from treemip.checking.coverage import Coverage, has_ordinary_costs
 from treemip.checking.examiner import Trial
 from treemip.checking.faults import Fault, Kind
 from treemip.instances.listing import listing, source_code
@@ -96,10 +96,14 @@ class Failure:
         elif problem is original and original.name:
             lines[0] += f" ({original.name})"
         lines += listing(problem)
+        if self.minimal and not has_ordinary_costs(problem):
+            lines.append(
+                "Plainer costs hide this fault. If these are out of scope, give cost_range."
+            )
         code = [f"  {line}" for line in self.code.splitlines()]
         lines += ["to replay:", *code] if code else ["to replay, save it with tm.write as .json"]
         trace = [line for line in self.traceback.splitlines() if line.strip(" ^~")]
-        innermost_last = self.kind is Kind.EXCEPTION
+        innermost_last = self.kind in (Kind.EXCEPTION, Kind.WRONG_REFERENCE)
         lines += trace[-_TRACEBACK_LINES:] if innermost_last else trace[:_TRACEBACK_LINES]
         if self.kind is Kind.EXCEPTION and self.infeasible:
             lines.append(
@@ -107,6 +111,8 @@ class Failure:
             )
         elif self.kind is Kind.CRASH and self.infeasible:
             lines.append("This instance has no tree. To leave such out, ask for connected ones.")
+        elif self.kind is Kind.WRONG_REFERENCE and self.traceback:
+            lines.append("If this instance has no tree, return None, or ask for connected ones.")
         return f"{self.kind}: {self.message}\n" + textwrap.indent("\n".join(lines), "  ")
 
 
@@ -197,6 +203,6 @@ class Report:
         reasons = sorted(self.skipped.items(), key=lambda item: -item[1])
         lines += [f"  {count} skipped: {reason}" for reason, count in reasons[:3]]
         if others := sum(count for _, count in reasons[3:]):
-            lines.append(f"  {others} skipped for other reasons")
+            lines.append(f"  {others} skipped for other reasons, which are in .skipped")
         lines += [f"  {line}" for line in self.coverage.lines()]
         return "\n\n".join(["\n".join(lines), *map(repr, self.failures)])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
-from treemip.checking.coverage import Coverage
+from treemip.checking.coverage import Coverage, has_ordinary_costs
 from treemip.checking.examiner import Examiner, Trial
 from treemip.checking.faults import Fault, Kind, Skipped
 from treemip.checking.report import Failure, Report
@@ -147,5 +147,6 @@ class Search:
 
 
 def _size(trial: Trial) -> tuple[float, ...]:
+    """Ordinary costs come first, or the report would suggest that the numbers are the cause."""
     recipe = recipe_of(trial.problem)
-    return complexity(recipe) if recipe else ()
+    return (not has_ordinary_costs(trial.problem), *(complexity(recipe) if recipe else ()))

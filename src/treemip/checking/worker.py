@@ -21,6 +21,7 @@ from treemip.models.core.problem import Problem
 from treemip.workers import child
 from treemip.workers.pickling import packed, packings
 from treemip.workers.process import Died, Process
+from treemip.workers.registered import packed_methods, register_for, unpacked_methods
 
 Calls = Mapping[str, Callable[[Any], Answer]]
 _IMPORT_SECONDS = 60.0
@@ -61,7 +62,7 @@ class Worker:
         except (TypeError, ValueError, pickle.PicklingError) as error:
             raise InputError(f"{problem} cannot be pickled ({error}); {_WAY_OUT}") from None
         if not self._setups:
-            setup = partial(_set_up, self._calls)
+            setup = partial(_set_up, self._calls, list(packed_methods().values()))
             self._setups = [*packings(setup, self._function), *[setup] * hasattr(os, "fork")]
         cause = "it cannot be pickled"
         while self._setups:
@@ -77,11 +78,14 @@ class Worker:
         raise InputError(f"the algorithm cannot be sent to another process ({cause}); {_WAY_OUT}")
 
 
-def _set_up(calls: Calls) -> Callable[..., Answer]:
+def _set_up(calls: Calls, registered: list[bytes | None]) -> Callable[..., Answer]:
     import networkx  # noqa: F401  (so that loading it is not counted as the algorithm's time)
+
+    own_methods = unpacked_methods(registered)
 
     def answer(name: str, problem: Problem[Any], recursion_limit: int) -> Answer:
         sys.setrecursionlimit(recursion_limit)
+        register_for(problem, own_methods)
         random.seed(0)  # so that a randomised algorithm fails again on a replay
         numpy_random.seed(0)
         return _timed(calls[name], problem)

@@ -1,6 +1,15 @@
 """Formulations as the command line names them."""
 
-from typing import Any
+from typing import Annotated, Any
+
+import typer
+
+OptimumBy = Annotated[
+    str | None,
+    typer.Option(
+        metavar="METHOD", help="What finds the optimum: an exact method, or MODULE:FUNCTION."
+    ),
+]
 
 
 def formulation_in(text: str) -> Any:

@@ -9,7 +9,9 @@ from typing import Any
 from treemip.instances import shapes
 from treemip.instances.planted import LEAST_NODES, planted_tree
 from treemip.instances.random_arguments import ARGUMENTS
+from treemip.instances.random_costs import EXTREME, ORDINARY, CostRange, Costs
 from treemip.instances.recipe import Edge, Recipe
+from treemip.instances.value_moves import coordinates, with_coordinates
 from treemip.models.core.errors import InputError
 from treemip.models.core.limits import require_at_most
 from treemip.models.core.problem import Problem
@@ -17,6 +19,7 @@ from treemip.models.core.sampling import Draw
 
 _MAX_SIZE = 1000
 _ATTEMPTS = 300
+_USUAL_EXTREMES = (*[None] * 7, *EXTREME, *EXTREME, "near-ties")  # only ties become near ones
 _SPECIAL_ATTEMPTS = 20  # at an awkward or planted instance, which the conditions may rule out
 
 
@@ -26,6 +29,8 @@ class Family:
 
     Attributes:
         draws: How to draw each argument.
+        costs: The ordinary families of costs.
+        extremes: An instance's costs take one of these forms. None leaves them ordinary.
         drawn: The options that every instance has, with random values.
         fixed: The arguments that have the user's values.
         mixed: Whether half the instances get one or two further options.
@@ -40,28 +45,32 @@ class Family:
     dimension: int | None
     connected: bool
     costs: tuple[str, ...]
+    extremes: tuple[str | None, ...]
     drawn: tuple[str, ...] = ()
     fixed: Mapping[str, Any] = field(default_factory=dict)
     mixed: bool = False
     planted: bool = False
+    cost_range: CostRange = field(default_factory=CostRange)
 
     def instances(
         self, seed: int, accept: Callable[[Problem[Any]], bool]
     ) -> Iterator[Problem[Any]]:
         """Endless. One instance in five is tiny or falls apart."""
-        rng, number = Random(seed), 0
+        rng, noise, number = Random(seed), Random(f"noise {seed}"), 0
         while True:
             number += 1
             refusal = "the conditions given rule out every instance drawn"
             for attempt in range(_ATTEMPTS):
                 special = attempt < _SPECIAL_ATTEMPTS
+                extreme = noise.choice(self.extremes)
+                costs = Costs(rng.choice(self.costs), extreme, self.cost_range, noise)
                 if special and number % 5 in (2, 4) and self._can_plant():
-                    recipe, name = self._around_a_tree(rng)
+                    recipe, name = self._around_a_tree(rng, costs)
                 else:
-                    recipe, name = self._draw(rng, awkward=special and number % 5 == 0)
+                    recipe, name = self._draw(rng, costs, awkward=special and number % 5 == 0)
                 try:
                     problem = recipe.build(f"{name}-{number}")
-                except InputError as error:
+                except ValueError as error:  # by which a user's class may refuse it, too
                     refusal = str(error)
                     continue
                 if accept(problem):
@@ -70,8 +79,8 @@ class Family:
             else:
                 raise InputError(f"cannot draw a {self.problem_class.__name__}: {refusal}")
 
-    def _draw(self, rng: Random, awkward: bool) -> tuple[Recipe, str]:
-        costs, sampling = rng.choice(self.costs), self.problem_class.sampling
+    def _draw(self, rng: Random, costs: Costs, awkward: bool) -> tuple[Recipe, str]:
+        sampling = self.problem_class.sampling
         if self.problem_class.on_points:
             return self._on_points(rng, awkward, costs), f"points-{costs}"
         shape = rng.choice([*shapes.GRAPHS, *sampling.favoured])
@@ -83,16 +92,16 @@ class Family:
         pairs = shapes.split(rng, pairs, size) if apart else pairs
         pairs = shapes.with_repeats(rng, pairs, size) if multigraph else pairs
         order = self._labels(rng, size)
-        draw = Draw(rng, size, order[0], shapes.COSTS[costs], pairs)
+        draw = self._on_graph(rng, costs, order, pairs)
         arguments = self._arguments(draw, directed)
-        edges = tuple(Edge(order[u], order[v], draw.cost(rng)) for u, v in pairs)
-        nodes: dict[Any, Mapping[Any, Any]] = {node: {} for node in range(size)}
-        recipe = Recipe(self.problem_class, arguments, nodes, edges, directed, multigraph)
+        edges = tuple(Edge(u, v, draw.cost(rng)) for u, v in draw.pairs)
+        recipe = self._recipe(draw, arguments, edges, directed, multigraph)
+        edges, nodes = recipe.edges, recipe.nodes
         if name := arguments.get(self.problem_class.priced_by or ""):
             signed = tuple(edge._replace(cost=rng.choice([-1, 1]) * edge.cost) for edge in edges)
             recipe = replace(recipe, edges=signed, weight="weight" if name is True else name)
         if not self.problem_class.priced and "budget" in arguments.keys() - self.fixed.keys():
-            nodes.update({node: {"cost": rng.randint(1, 3)} for node in nodes})
+            nodes.update({node: {**nodes[node], "cost": rng.randint(1, 3)} for node in nodes})
             arguments["budget"] = {"cost": rng.randint(1, size)}
         return recipe, f"{'split' if apart else shape}-{costs}"
 
@@ -100,16 +109,16 @@ class Family:
         needed = self.problem_class.parameters().get("terminals") is Parameter.empty
         return self.planted and needed and self.size[1] >= LEAST_NODES
 
-    def _around_a_tree(self, rng: Random) -> tuple[Recipe, str]:
+    def _around_a_tree(self, rng: Random, costs: Costs) -> tuple[Recipe, str]:
         """The tree gets the cheapest of the costs, so the optimum is often that tree."""
-        (least, most), costs = self.size, rng.choice(self.costs)
+        least, most = self.size
         size = rng.randint(max(least, LEAST_NODES, most - 2), most)
         directed, multigraph = self._sort_of_graph(rng)
         planted, order = planted_tree(rng, size), self._labels(rng, size)
         pairs = rng.sample(planted.tree, len(planted.tree)) + planted.decoys
         pairs = shapes.oriented(rng, pairs) if directed else pairs
         pairs = shapes.with_repeats(rng, pairs, size) if multigraph else pairs
-        draw = Draw(rng, size, order[0], shapes.COSTS[costs], pairs)
+        draw = self._on_graph(rng, costs, order, pairs)
         priced = sorted(zip(pairs, sorted(draw.cost(rng) for _ in pairs), strict=True))
         edges = tuple(Edge(order[u], order[v], cost) for (u, v), cost in priced)
         start, *others = (order[node] for node in planted.terminals)
@@ -117,9 +126,29 @@ class Family:
         # Algorithms mostly root the tree at the first terminal or at the last.
         terminals = rng.choice([[start, *others], [*others, start]])
         arguments = {**self._arguments(draw, directed), "terminals": terminals, **self.fixed}
-        nodes: dict[Any, Mapping[Any, Any]] = {node: {} for node in range(size)}
-        recipe = Recipe(self.problem_class, arguments, nodes, edges, directed, multigraph)
-        return recipe, f"planted-{costs}"
+        return self._recipe(draw, arguments, edges, directed, multigraph), f"planted-{costs}"
+
+    def _on_graph(self, rng: Random, costs: Costs, order: list[int], pairs: shapes.Pairs) -> Draw:
+        labelled = [(order[u], order[v]) for u, v in pairs]
+        return Draw(rng, len(order), order[0], costs.sampler(), labelled)
+
+    def _recipe(
+        self,
+        draw: Draw,
+        arguments: dict[str, Any],
+        edges: tuple[Edge, ...],
+        directed: bool,
+        multigraph: bool,
+    ) -> Recipe:
+        """With the attributes that the class asks for."""
+
+        def drawn(attributes: Mapping[str, Callable[[Draw], Any]]) -> Mapping[Any, Any]:
+            return {name: value(draw) for name, value in attributes.items()}
+
+        sampling = self.problem_class.sampling
+        nodes: dict[Any, Any] = {v: drawn(sampling.node_attributes) for v in range(draw.size)}
+        edges = tuple(edge._replace(data=drawn(sampling.edge_attributes)) for edge in edges)
+        return Recipe(self.problem_class, arguments, nodes, edges, directed, multigraph)
 
     def _sort_of_graph(self, rng: Random) -> tuple[bool, bool]:
         directed = rng.random() < 0.5 if self.directed is None else self.directed
@@ -129,13 +158,16 @@ class Family:
         """At random, but for a fixed root, which comes first."""
         return sorted(rng.sample(range(size), size), key=lambda v: v != self.fixed.get("root"))
 
-    def _on_points(self, rng: Random, tiny: bool, costs: str) -> Recipe:
-        arguments = self._arguments(Draw(rng, 1, 0, shapes.COSTS[costs], []), directed=False)
+    def _on_points(self, rng: Random, tiny: bool, costs: Costs) -> Recipe:
+        arguments = self._arguments(Draw(rng, 1, 0, costs.sampler(), []), directed=False)
         sampling = self.problem_class.sampling
         size = self._size(rng, tiny, hard=any(map(arguments.get, sampling.slow_with)))
-        signed = sampling.signed and rng.random() < 0.5
-        points = shapes.points(rng, size, self.dimension or rng.choice([2, 2, 3]), costs, signed)
-        return Recipe(self.problem_class, {"points": points, **arguments})
+        signed = sampling.signed and rng.random() < 0.5 and self.cost_range.least < 0
+        dimension = self.dimension or rng.choice([2, 2, 3])
+        points = shapes.points(rng, size, dimension, costs.family, signed)
+        recipe = Recipe(self.problem_class, {"points": points, **arguments})
+        moved = with_coordinates(recipe, costs.for_coordinates(coordinates(recipe)))
+        return moved.setting(**self.fixed)
 
     def _size(self, rng: Random, tiny: bool, hard: bool) -> int:
         """Where MILPs are `hard`, the top third of the range is left out."""
@@ -177,6 +209,7 @@ def make_family(
     connected: bool,
     costs: Any,
     options: Any,
+    cost_range: CostRange | None = None,
 ) -> Family:
     """Check the user's choices. Where they are silent, a `broad` family varies all that it can."""
     if isabstract(problem_class):
@@ -211,10 +244,11 @@ def make_family(
         multigraph if broad else bool(multigraph),
         dimension or sampling.dimension,
         connected,
-        _cost_families(problem_class.spanning, costs),
+        *_cost_families(problem_class.spanning, costs),
         drawn,
         fixed,
         mixed,
+        cost_range=cost_range or CostRange(),
     )
 
 
@@ -234,9 +268,14 @@ def _sizes(size: Any) -> tuple[int, int]:
     return pair[0], pair[1]
 
 
-def _cost_families(spanning: bool, costs: Any) -> tuple[str, ...]:
-    offered = tuple(name for name in shapes.COSTS if name != "negative" or spanning)
-    chosen = (*offered, "spread") if costs is None else _names_in(costs, "costs")
-    if not chosen or not set(chosen) <= set(offered):
-        raise InputError(f"costs must be among {', '.join(offered)}, not {costs!r}")
-    return chosen
+def _cost_families(spanning: bool, costs: Any) -> tuple[tuple[str, ...], tuple[str | None, ...]]:
+    """The ordinary families, and the extreme forms. Each name that is given has an equal share."""
+    offered = tuple(name for name in ORDINARY if name != "negative" or spanning)
+    usual = (*offered, "spread")
+    if costs is None:
+        return usual, _USUAL_EXTREMES
+    chosen = _names_in(costs, "costs")
+    if not chosen or not set(chosen) <= {*offered, *EXTREME}:
+        raise InputError(f"costs must be among {', '.join([*offered, *EXTREME])}, not {costs!r}")
+    ordinary = tuple(name for name in chosen if name in offered)
+    return ordinary or usual, tuple(name if name in EXTREME else None for name in chosen)

@@ -1,4 +1,4 @@
-"""Small random graphs, costs and points, of the sorts on which algorithms go wrong."""
+"""Small random graphs and points, of the sorts on which algorithms go wrong."""
 
 from collections.abc import Callable
 from itertools import combinations
@@ -7,16 +7,6 @@ from random import Random
 from treemip.models.core.types import Cost
 
 Pairs = list[tuple[int, int]]
-
-COSTS: dict[str, Callable[[Random], Cost]] = {
-    "spread": lambda rng: rng.randint(1, 20),
-    "ties": lambda rng: rng.randint(1, 3),
-    "close": lambda rng: rng.randint(5, 9),  # no detour pays, so only sharing edges does
-    "zeros": lambda rng: rng.randint(0, 3),
-    "fractions": lambda rng: rng.randint(1, 50) / 10,
-    "unit": lambda rng: 1,
-    "negative": lambda rng: rng.randint(-6, 9),
-}
 
 
 def _tree(rng: Random, count: int) -> Pairs:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from inspect import Parameter
 from itertools import islice
 from typing import Any
 
@@ -42,10 +43,9 @@ def shrink(
     recipe = recipe_of(problem)
     if recipe is None:
         return problem
-    kept = [
-        *kept,
-        *(["root", "roots"] if recipe.directed else []),
-    ]  # without one it is another problem
+    required = [name for name, value in problem.parameters().items() if value is Parameter.empty]
+    roots = ["root", "roots"] if recipe.directed else []  # without one it is another problem
+    kept = [*kept, *required, *roots]
     recipe = recipe.setting(**fixed)
     state = _Shrinking(problem, recipe, still_holds, should_stop, kept, fixed, name)
     while any([*map(state.apply, _STRUCTURE)]) or any([*map(state.apply, _NUMBERS)]):
@@ -88,6 +88,9 @@ class _Shrinking:
         self.tried.add(digest)
         try:
             problem = candidate.build(self.name)
+        except Exception:  # a user's class may refuse its arguments in any way
+            return False
+        try:
             if not self.still_holds(problem):
                 return False
         except InputError:

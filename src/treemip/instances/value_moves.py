@@ -52,7 +52,8 @@ def simplify_all_numbers(recipe: Recipe) -> Moves:
         lambda value: round(10 * value),
         lambda value: round(value / 10),
         lambda value: -(-value // 2),
-        lambda value: value - 1 if value > 1 else value,
+        lambda value: value - _step(value) if value > 1 else value,
+        _leading_digit,
     ]
     for change in changes:
         yield partial(_mapped, recipe, change)
@@ -60,8 +61,9 @@ def simplify_all_numbers(recipe: Recipe) -> Moves:
 
 def simplify_one_number(recipe: Recipe) -> Moves:
     for position, value in enumerate(numbers(recipe, limits=True)):
-        step = 1 if value > 0 else -1
-        tries = [1, 0, abs(value), round(value), int(value / 2), value - 2 * step, value - step]
+        step = _step(value)
+        tries = [1, 0, abs(value), round(value), int(value / 2), _leading_digit(value)]
+        tries += [value - 2 * step, value - step]
         for new in dict.fromkeys(tries) if value != 1 or "points" in recipe.arguments else ():
             yield partial(_with_number, recipe, position, new)
 
@@ -70,7 +72,8 @@ def simplify_equal_numbers(recipe: Recipe) -> Moves:
     """Lowers tied values together, so that the tie stays."""
     values = numbers(recipe)
     for value in sorted(set(values), reverse=True):
-        for new in (value // 2, value - 1) if value > 1 and values.count(value) > 1 else ():
+        tied = value > 1 and values.count(value) > 1
+        for new in (value // 2, value - _step(value)) if tied else ():
             yield partial(
                 _mapped, recipe, partial(lambda old, new, x: new if x == old else x, value, new)
             )
@@ -88,6 +91,17 @@ def numbers(recipe: Recipe, limits: bool = False) -> list[Cost]:
     return found
 
 
+def coordinates(recipe: Recipe) -> list[Cost]:
+    return [x for name in _COORDINATES for row in recipe.arguments.get(name, ()) for x in row]
+
+
+def with_coordinates(recipe: Recipe, change: Callable[[Any], Cost]) -> Recipe:
+    given = {name: rows for name, rows in recipe.arguments.items() if name in _COORDINATES}
+    return recipe.setting(
+        **{name: [tuple(map(change, row)) for row in rows] for name, rows in given.items()}
+    )
+
+
 def complexity(recipe: Recipe) -> tuple[float, ...]:
     """Every step of shrinking lowers this. Costs are simplest at 1, and coordinates at 0."""
     arguments, values = recipe.arguments, numbers(recipe, limits=True)
@@ -103,6 +117,18 @@ def complexity(recipe: Recipe) -> tuple[float, ...]:
     )
 
 
+def _step(value: Cost) -> Cost:
+    """Towards zero: 1, or for a large number a unit of its second digit, to take few steps."""
+    unit: int = 10 ** max(0, len(str(int(abs(value)))) - 2) if abs(value) > 1000 else 1
+    return (abs(value) % unit or unit if unit > 1 else 1) * (1 if value > 0 else -1)
+
+
+def _leading_digit(value: Cost) -> Cost:
+    """A large number with zeros for its other digits."""
+    unit: int = 10 ** (len(str(int(abs(value)))) - 1)
+    return int(value / unit) * unit if abs(value) > 1000 else value
+
+
 def _without_items(recipe: Recipe, name: str, chunk: slice) -> Recipe:
     names = [name, "names"] if name == "points" and recipe.arguments.get("names") else [name]
     return recipe.setting(**{key: omitting(list(recipe.arguments[key]), chunk) for key in names})
@@ -114,13 +140,11 @@ def _with_number(recipe: Recipe, position: int, new: Cost) -> Recipe:
 
 
 def _mapped(recipe: Recipe, change: Callable[[Any], Cost], limits: bool = False) -> Recipe:
-    arguments = dict(recipe.arguments)
+    arguments = with_coordinates(recipe, change).arguments
     for name, value in arguments.items():
-        if name in _COORDINATES:
-            arguments[name] = [tuple(map(change, row)) for row in value]
-        elif name == "max_degree" and not limits:
+        if name == "max_degree" and not limits:
             continue
-        elif isinstance(value, dict):
+        if isinstance(value, dict):
             arguments[name] = {k: change(v) if isinstance(v, Real) else v for k, v in value.items()}
         elif name not in _NOT_NUMBERS and isinstance(value, Real) and not isinstance(value, bool):
             arguments[name] = (

@@ -2,12 +2,14 @@ import csv
 import io
 import json
 import re
+from fractions import Fraction
 from xml.etree import ElementTree
 
 import networkx as nx
 import pytest
 
 import treemip as tm
+from treemip.lab.numerals import number
 
 NASTY = "=1+1|<b>&_\\x{$%}[red]\x1b[2J\n"
 SHOWN = "=1+1|<b>&_\\x{$%}[red]\\x1b[2J\\n"
@@ -90,3 +92,42 @@ def test_a_relaxation_in_a_notebook():
     shown = tm.relax(tm.SteinerTree(graph, graph.nodes), "B", exact=True)._repr_html_()
     assert "5/2 (proved" in shown and "&lt;b&gt;–y: 1/2" in shown and "<b>" not in shown
     assert "time limit" in tm.relax(tm.SteinerTree(graph, ["y", "z"]), time_limit=0)._repr_html_()
+
+
+def test_a_wide_table_takes_several_quantities_and_digits(data):
+    study = tm.compare(data / "example1.stp", {"a_1": "A", "B": "B"}, exact=True)
+    table = study.wide(["bound", "gap", "columns"], digits={"bound": 2, "gap": 0})
+    columns = [row.columns for row in study]
+    assert table.to_markdown().splitlines()[-1] == (
+        "| example1 | 9 | 9.00 | 0% | {} | 5.00 | 44% | {} |".format(*columns)
+    )
+    assert "B gap" in str(table) and "B gap" in table.to_html()
+    assert table.to_latex().splitlines()[3:5] == [
+        r" &  & \multicolumn{3}{c}{a\_1} & \multicolumn{3}{c}{B} \\ "
+        r"\cmidrule(lr){3-5}\cmidrule(lr){6-8}",
+        r"instance & optimum & bound & gap & columns & bound & gap & columns \\",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("value", "digits", "text"),
+    [(Fraction(35, 4), 3, "8.750"), (-2 / 3, 2, "-0.67"), (-1e-9, 1, "0.0"), (9.96, 1, "10.0")],
+)
+def test_digits_are_rounded(value, digits, text):
+    assert number(value, digits) == text
+
+
+@pytest.mark.parametrize(
+    ("cells", "digits"),
+    [
+        ([], None),
+        (["gap", "size"], None),
+        ("gap", -1),
+        ("gap", 1.5),
+        ("rows", 2),
+        ("gap", {"bound": 1}),
+    ],
+)
+def test_a_bad_wide_table_is_refused(cells, digits, data):
+    with pytest.raises(tm.InputError, match=r"cells|digits"):
+        tm.compare(data / "example1.stp", "B").wide(cells, digits)

@@ -96,7 +96,7 @@ def test_a_file_cut_at_any_point_resumes(path, file):
         (b"\n", "not a study file"),
         (b'{"a": 1}\n{"b"', "not a study file"),
         (bytes(range(256)) * 9, "not a study file"),
-        (b'{"format": "treemip-study", "version": 3}\n{', "upgrade"),
+        (b'{"format": "treemip-study", "version": 4}\n{', "upgrade"),
         (b'{"format": "treemip-study", "version": 1}\n[1]\n{}\n', "line 2"),
     ],
 )

@@ -8,7 +8,7 @@ import typer
 
 import treemip as tm
 from treemip.cli import options
-from treemip.cli.formulations import formulations_in
+from treemip.cli.formulations import OptimumBy, formulation_in, formulations_in
 from treemip.cli.instances import files_in, reads_instances, refuse_reading
 from treemip.files import require_writable
 from treemip.plots import require_plottable
@@ -17,6 +17,7 @@ EXAMPLES = [
     "treemip compare data/example1.stp",
     "treemip compare data/example1.stp --formulations A,B,la1,dual-ascent --output bounds.csv",
     "treemip compare data/example1.stp --exact --wide bound --output table.tex",
+    "treemip compare data/example1.stp -f A,B --claim 'A >= B' --wide bound,gap --digits 1",
     "treemip compare *.stp --formulations A,mine.py:build --time-limit 60 --study study.jsonl",
 ]
 _RUNNING = "Large studies"
@@ -47,6 +48,13 @@ def command(
         float | None, typer.Option(metavar="SECONDS", help="For each run, and each optimum.")
     ] = None,
     optimum: Annotated[bool, typer.Option(help="Solve each instance, to measure the gaps.")] = True,
+    optimum_by: OptimumBy = None,
+    claim: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="'X >= Y'", help="Check this too, and shrink a counterexample; repeatable."
+        ),
+    ] = None,
     artificial_root: options.ArtificialRoot = False,
     explicit: options.Explicit = False,
     exact: options.Exact = False,
@@ -61,10 +69,11 @@ def command(
         str | None,
         typer.Option(
             metavar="CELLS",
-            help="Show and save a column for each formulation, with its bound, gap, seconds, rows "
-            "or columns. LaTeX then uses booktabs.",
+            help="Show and save columns for each formulation, with some of bound, gap, seconds, "
+            "rows, columns, nonzeros and rounds, such as bound,gap. LaTeX then uses booktabs.",
         ),
     ] = None,
+    digits: Annotated[int | None, typer.Option(help="The decimals in a --wide table.")] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the gaps: .png, .svg or .pdf.")] = None,
     study: Annotated[
         Path | None,
@@ -89,8 +98,13 @@ def command(
 
     files, output = files or [], output or []
     _check_outputs([*files, *files_in(reading)], study, output, plot)
-    if wide is not None:
-        _check_wide(wide, output, as_json)
+    cells = [] if wide is None else [name.strip() for name in wide.split(",")]
+    if cells:
+        _check_wide(cells, digits, output, as_json)
+    elif digits is not None:
+        raise tm.InputError("--digits goes with --wide")
+    if optimum_by and not optimum:
+        raise tm.InputError("give --optimum-by or --no-optimum, not both")
     if files:
         read = (names_in_file(file, tm.read_all(file, **reading)) for file in files)
         result = tm.compare(
@@ -98,7 +112,8 @@ def command(
             formulations_in(formulations) if formulations else LADDER,
             solver,
             time_limit,
-            optimum=optimum,
+            optimum=formulation_in(optimum_by) if optimum_by else optimum,
+            claims=claim or (),
             artificial_root=artificial_root,
             explicit=explicit,
             exact=exact,
@@ -109,8 +124,9 @@ def command(
             workers=workers,
             scheduler=scheduler,
         )
-    elif study and exact:
-        raise tm.InputError("--exact is for new runs; give the files to compare on")
+    elif study and (exact or claim or optimum_by):
+        flag = "--exact" if exact else "--claim" if claim else "--optimum-by"
+        raise tm.InputError(f"{flag} is for new runs; give the files to compare on")
     elif study:
         refuse_reading(reading, "a study alone is shown as it was saved")
         result = tm.load_study(study)
@@ -119,14 +135,16 @@ def command(
     try:  # a closed pipe must not lose the files, nor a full disk the printed table
         if as_json:
             print(result.to_json(), end="")
-        elif wide:
-            print(result.wide(wide))
+        elif cells:
+            print(result.wide(cells, digits))
         else:
-            shown = tables.tables_of(result.rows, result.checks, result.no_optimum)
+            shown = tables.tables_of(
+                result.rows, result.checks, result.no_optimum, result.counterexamples
+            )
             print(markup.text(shown, colour=sys.stdout.isatty()))
     finally:
         for path in () if result.interrupted else output:
-            (result.wide(wide) if wide else result).save(path)
+            (result.wide(cells, digits) if cells else result).save(path)
     if result.interrupted:
         advice = "the same command resumes" if study else "--study FILE would let it resume"
         print(f"interrupted; {advice}", file=sys.stderr)
@@ -136,10 +154,10 @@ def command(
     raise typer.Exit(0 if result.ok else 1)
 
 
-def _check_wide(cells: str, output: list[Path], as_json: bool) -> None:
-    from treemip.lab.studies.pivot_table import require_cells, wide_writer_for
+def _check_wide(cells: list[str], digits: int | None, output: list[Path], as_json: bool) -> None:
+    from treemip.lab.studies.pivot_table import checked_cells, wide_writer_for
 
-    require_cells(cells)
+    checked_cells(cells, digits)
     if as_json:
         raise tm.InputError("give --wide or --json, not both")
     for path in output:

@@ -9,6 +9,7 @@ import typer
 
 import treemip as tm
 from treemip.cli import options
+from treemip.cli.formulations import formulation_in
 from treemip.cli.instances import files_in, reads_instances
 
 EXAMPLES = [
@@ -65,6 +66,22 @@ def command(
     size: Annotated[
         int | None, typer.Option(help="The most nodes or points.", rich_help_panel=_RANDOM)
     ] = None,
+    cost_range: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LEAST,MOST",
+            help="The costs that it promises to handle. Two integers ask for integer costs.",
+            rich_help_panel=_RANDOM,
+        ),
+    ] = None,
+    reference: Annotated[
+        str | None,
+        typer.Option(
+            metavar="METHOD",
+            help="The exact method that decides, or your own MODULE:FUNCTION.",
+            rich_help_panel=_RANDOM,
+        ),
+    ] = None,
     connected: Annotated[
         bool, typer.Option("--connected", help="Only connected graphs.", rich_help_panel=_RANDOM)
     ] = False,
@@ -88,10 +105,12 @@ def command(
     own = import_function(algorithm) if algorithm and ":" in algorithm else algorithm
     if executable is not None:
         own = tm.Executable(executable, executable_format or "pace")
-    settings = {"claim": claim, "factor": factor, "solver": solver, "seed": seed}
+    settings: dict[str, Any] = {"claim": claim, "factor": factor, "solver": solver, "seed": seed}
     if files:
         if count is not None or size is not None or connected:
             raise tm.InputError("--count, --size and --connected are for a run with no files")
+        if cost_range is not None or reference is not None:
+            raise tm.InputError("--cost-range and --reference are for a run with no files")
         problems = [problem for file in files for problem in tm.read_all(file, **reading)]
         outcome = _tournament(problems, methods, own, settings, time_limit, shrink, as_json)
         failures = [failure for _, failure in outcome.failures]
@@ -99,6 +118,8 @@ def command(
         if methods is not None:
             raise tm.InputError("--methods is for a run on files")
         settings |= {"count": count, "size": size, "connected": connected, "shrink": shrink}
+        settings["reference"] = reference and formulation_in(reference)
+        settings["cost_range"] = None if cost_range is None else _numbers_in(cost_range)
         outcome = _search(own, reading, timeout=time_limit, **settings)
         failures = outcome.failures
         if not as_json:
@@ -110,6 +131,12 @@ def command(
     if failures and plot:
         tm.plot(failures[0], plot)
     raise typer.Exit(130 if outcome.interrupted else 0 if outcome.ok else 1)
+
+
+def _numbers_in(text: str) -> tuple[Any, ...]:
+    from treemip.models.core.costs import numbers_in_text
+
+    return tuple(numbers_in_text(text.split(",")))
 
 
 def _tournament(

@@ -8,7 +8,7 @@ import typer
 
 import treemip as tm
 from treemip.cli import options
-from treemip.cli.formulations import formulation_in
+from treemip.cli.formulations import OptimumBy, formulation_in
 
 EXAMPLES = [
     "treemip search A A-prime",
@@ -40,6 +40,7 @@ def command(
     largest: Annotated[
         bool, typer.Option("--largest", help="Use all tries, and give the largest ratio found.")
     ] = False,
+    optimum_by: OptimumBy = None,
     as_json: options.AsJson = False,
     output: Annotated[Path | None, typer.Option(help="Save the instance: .stp or .json.")] = None,
 ) -> None:
@@ -63,6 +64,7 @@ def command(
         artificial_root=artificial_root,
         exact=exact,
         largest=largest,
+        optimum=formulation_in(optimum_by or "auto"),
     )
     print(json.dumps(search.to_data()) if as_json else search)
     if output and search.problem is not None:

@@ -1,6 +1,6 @@
 """What a search for a gap found, or did not."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any
 
@@ -9,6 +9,8 @@ from treemip.lab.numerals import number
 from treemip.models.core.problem import Problem
 from treemip.models.core.types import Cost, Json
 from treemip.models.registry import problem_to_data
+
+_MOST_REASONS = 3
 
 
 def ratio_of(first: Any, second: Any) -> float | Fraction | None:
@@ -33,6 +35,7 @@ class Finding:
         seconds: The time taken.
         interrupted: Whether Ctrl-C ended the search.
         message: Why a run was refused or failed, if one was.
+        skipped: How many of the undecided ones there were for each reason.
 
     Example:
         >>> import treemip as tm
@@ -52,6 +55,7 @@ class Finding:
     seconds: float
     interrupted: bool
     message: str
+    skipped: dict[str, int] = field(default_factory=dict)
 
     @property
     def found(self) -> bool:
@@ -79,16 +83,21 @@ class Finding:
         first, second = self.names
         effort = f"{self.tried:,} tried in {self.seconds:.1f} s"
         effort += ", interrupted" * self.interrupted
+        reasons = sorted(self.skipped.items(), key=lambda item: -item[1])
+        notes = [f"{count:,} not decided: {reason}" for reason, count in reasons[:_MOST_REASONS]]
+        if others := sum(count for _, count in reasons[_MOST_REASONS:]):
+            notes.append(f"{others:,} not decided for other reasons, which are in .skipped")
         if self.problem is not None and self.values is not None:
             size = self.problem.summary() + ("" if self.minimal else ", not fully shrunk")
             values = f"{first} is {number(self.values[0])} and {second} is {number(self.values[1])}"
             values += f", a ratio of {number(self.ratio)}," if self.ratio else ""
-            return "\n  ".join([f"Found ({effort}): {values} on {size}", *listing(self.problem)])
+            found = f"Found ({effort}): {values} on {size}"
+            return "\n  ".join([found, *listing(self.problem), *notes])
         counts = [f"equal on {self.equal:,}"]
         counts += [f"{second} stronger on {self.weaker:,}"] if self.weaker else []
         counts += [f"not decided on {self.undecided:,}"] if self.undecided else []
-        trouble = f"\nA run was refused or failed: {self.message}" if self.message else ""
-        return (
+        none = (
             f"Found no instance on which {first} is strictly stronger than {second} ({effort}: "
-            f"{', '.join(counts)}). That does not prove that there is none.{trouble}"
+            f"{', '.join(counts)}). That does not prove that there is none."
         )
+        return "\n  ".join([none, *notes])

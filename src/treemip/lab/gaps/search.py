@@ -4,7 +4,7 @@ import math
 import time
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import chain, islice
 from numbers import Integral
 from typing import Any, Literal, cast
@@ -17,14 +17,14 @@ from treemip.lab.gaps.finding import Finding, ratio_of
 from treemip.lab.gaps.worst_costs import WorstCosts
 from treemip.lab.studies.comparison import require_working_solver
 from treemip.lab.studies.measuring import (
-    OPTIMUM,
     Measurement,
+    Optimum,
     RowStatus,
     Settings,
     Target,
     measure_within,
 )
-from treemip.lab.studies.plan import checked_target, label_of
+from treemip.lab.studies.plan import checked_optimum, checked_target, label_of
 from treemip.lab.studies.theorems import TOLERANCE, Verdict, at_least_as_strong
 from treemip.models.core.errors import InputError
 from treemip.models.core.problem import Problem
@@ -36,6 +36,7 @@ from treemip.solving import make_run
 
 _SEARCHING = 0.85  # of the time, when the largest ratio is sought; the rest is for shrinking
 _HOPELESS = 50  # refusals or failures in a row, from the start, before the request is called bad
+_TROUBLE = (RowStatus.FAILED, RowStatus.REFUSED)
 
 
 def find_gap(
@@ -54,6 +55,7 @@ def find_gap(
     artificial_root: bool = False,
     exact: bool = False,
     largest: bool = False,
+    optimum: Target = "auto",
 ) -> Finding:
     """Look for an instance on which `first` has a strictly stronger bound than `second`.
 
@@ -77,6 +79,7 @@ def find_gap(
             the optimum of integer costs.
         largest: Use up the tries or the time, and give the instance with the largest ratio. The
             costs of each plain Steiner instance with a gap are chosen anew by an LP to widen it.
+        optimum: What solves an instance, as in `compare`: an exact method's name, or a function.
 
     Returns:
         A `Finding`. Its instance has a tree, and the two values on it differ by more than one part
@@ -98,22 +101,27 @@ def find_gap(
     settings = Settings(run.solver, artificial_root=artificial_root, seed=seed, exact=bool(exact))
     most_nodes = 0
     if instances is None:
-        instances, most_nodes = _drawn(problem_class or _class_for(sides), seed, size, directed)
+        instances, most_nodes = _drawn(
+            problem_class or _class_for([*sides, optimum]), seed, size, directed
+        )
     elif not (problem_class is None and size is None and directed is None):
         raise InputError("problem_class, size and directed are for drawn instances, not given ones")
     stream = _problems(instances)
     sample = list(islice(stream, 1))
     if not sample:
         raise InputError("there are no instances to try")
-    targets = [OPTIMUM, *(checked_target(side, sample) for side in sides)][-2:]
-    names = ["the optimum", *map(label_of, sides)][-2:]
+    if (solved_by := checked_optimum(optimum, sample)) is None:
+        raise InputError(f"optimum must be an exact method's name or a function, not {optimum!r}")
+    *others, weaker = (checked_target(side, sample) for side in sides)
+    stronger = others[0] if others else solved_by
+    names = label_of(sides[0]) if others else "the optimum", label_of(sides[-1])
     require_working_solver(settings)
     searching = run.share(_SEARCHING) if largest and shrink else run
-    comparison = _Comparison(targets[0], targets[1], searching, settings)
-    worst_costs = WorstCosts(targets[0], targets[1], searching, settings)
+    comparison = _Comparison(stronger, weaker, names, solved_by, searching, settings)
+    worst_costs = WorstCosts(stronger, weaker, searching, settings)
     stream = _in_turn(chain(sample, stream), worst_costs.designed(seed, most_nodes, directed))
     with interruptible(run):
-        problem, verdicts = _best_win(
+        problem, verdicts, skipped, trouble = _best_win(
             comparison, islice(stream, min(tries, 2**62)), largest and worst_costs
         )
         comparison.run = run
@@ -122,7 +130,7 @@ def find_gap(
             keeps = comparison.holds_record if largest else comparison.wins
             problem = shrunk(problem, keeps, run.expired, name="gap")
     return Finding(
-        (names[0], names[1]),
+        names,
         problem,
         comparison.record if largest else comparison.winning_values,
         tried=verdicts.total(),
@@ -132,7 +140,8 @@ def find_gap(
         minimal=shrink and not run.expired(),
         seconds=time.monotonic() - started,
         interrupted=run.interrupt.is_set(),
-        message=next(iter(comparison.troubles), ""),
+        message=trouble,
+        skipped=dict(skipped),
     )
 
 
@@ -140,28 +149,35 @@ def find_gap(
 class _Comparison:
     """Sets two bounds against each other, and remembers the first one's latest win."""
 
-    stronger: Target
+    stronger: Target | Optimum
     weaker: Target
+    names: tuple[str, str]
+    optimum: Optimum
     run: Run
     settings: Settings
     winning_values: tuple[Any, Any] | None = None
     record: tuple[Any, Any] | None = None  # the values with the largest ratio
-    troubles: list[str] = field(default_factory=list)
+    why_undecided: str = ""  # of the latest instance that was
+    trouble: str | None = None  # the message, if the reason was a run that was refused or failed
 
     def verdict(self, problem: Problem[Any]) -> Verdict:
         """An instance with no tree decides nothing: it would be the answer to every search."""
         found: list[Measurement] = []
-        for target in (self.stronger, self.weaker):
+        for target, name in zip((self.stronger, self.weaker), self.names, strict=True):
             found.append(latest := measure_within(self.run, problem, target, self.settings))
-            if latest.status in (RowStatus.FAILED, RowStatus.REFUSED):
-                self.troubles.append(latest.message)
             if latest.bound is None or latest.status is RowStatus.UNPROVED:
-                return Verdict.NOT_DECIDED
+                return self._undecided(f"{name} has no value", latest)
         verdict = at_least_as_strong(found[0], found[1], problem.maximize)
-        if verdict is Verdict.STRICT and self._has_tree(problem):
+        if verdict is Verdict.NOT_DECIDED:
+            return self._undecided("a run did not finish", found[found[0].status.done])
+        if verdict is Verdict.STRICT:
+            if (
+                not isinstance(self.stronger, Optimum)
+                and (tree := self._tree(problem)).bound is None
+            ):
+                return self._undecided(f"{self.names[0]} is stronger, but no tree was found", tree)
             self.winning_values = found[0].bound, found[1].bound
-            return verdict
-        return Verdict.NOT_DECIDED if verdict is Verdict.STRICT else verdict
+        return verdict
 
     def wins(self, problem: Problem[Any]) -> bool:
         return self.verdict(problem) is Verdict.STRICT
@@ -178,10 +194,21 @@ class _Comparison:
         latest, earlier = (_width(values) for values in (self.winning_values, over or self.record))
         return 0.0 if latest == earlier else latest - earlier
 
-    def _has_tree(self, problem: Problem[Any]) -> bool:
-        if self.stronger == OPTIMUM:
-            return True
-        return measure_within(self.run, problem, OPTIMUM, self.settings).bound is not None
+    def _tree(self, problem: Problem[Any]) -> Measurement:
+        """The optimum. Where that fails, a side's integer program may still give a tree."""
+        found = measure_within(self.run, problem, self.optimum, self.settings)
+        sides = cast(list[Target], [self.stronger, self.weaker] if found.status in _TROUBLE else [])
+        for side in sides:
+            other = measure_within(self.run, problem, Optimum(side), self.settings)
+            if other.status.done:
+                return other
+        return found
+
+    def _undecided(self, what: str, found: Measurement) -> Verdict:
+        self.trouble = found.message if found.status in _TROUBLE else None
+        detail = "" if found.status is RowStatus.INFEASIBLE else found.message
+        self.why_undecided = f"{what} ({found.status}{': ' * bool(detail)}{detail})"
+        return Verdict.NOT_DECIDED
 
 
 def _width(values: tuple[Any, Any] | None) -> float:
@@ -195,28 +222,34 @@ def _best_win(
     comparison: _Comparison,
     problems: Iterable[Problem[Any]],
     worst_costs: WorstCosts | Literal[False],
-) -> tuple[Problem[Any] | None, Counter[Verdict]]:
-    """With no worst_costs, the first win."""
-    best = None
+) -> tuple[Problem[Any] | None, Counter[Verdict], Counter[str], str]:
+    """The best win, or with no worst_costs the first; the verdicts, why some were not decided,
+    and the first trouble."""
+    best, troubles = None, []
+    skipped: Counter[str] = Counter()
     verdicts: Counter[Verdict] = Counter()
     for problem in problems:
         verdict = comparison.verdict(problem)
         if verdict is Verdict.NOT_DECIDED and comparison.run.expired():
             break
         verdicts[verdict] += 1
+        if verdict is Verdict.NOT_DECIDED:
+            skipped[comparison.why_undecided] += 1
+            troubles += [] if comparison.trouble is None else [comparison.trouble]
         if verdict is Verdict.STRICT:
             if not worst_costs:
-                return problem, verdicts
+                best = problem
+                break
             for wider in _ever_wider(comparison, problem, worst_costs):
                 if comparison.lead() > TOLERANCE:
                     best, comparison.record = wider, comparison.winning_values
             if _width(comparison.record) == math.inf:
                 break
-        if comparison.run.expired() or len(comparison.troubles) == verdicts.total() == _HOPELESS:
+        if comparison.run.expired() or len(troubles) == verdicts.total() == _HOPELESS:
             break
-    if comparison.troubles and len(comparison.troubles) == verdicts.total():
-        raise InputError(f"no instance could be measured: {comparison.troubles[0]}")
-    return best, verdicts
+    if troubles and len(troubles) == verdicts.total():
+        raise InputError(f"no instance could be measured: {next(iter(skipped))}")
+    return best, verdicts, skipped, next(iter(troubles), "")
 
 
 def _ever_wider(
@@ -242,7 +275,7 @@ def _in_turn(*streams: Iterator[Problem[Any]]) -> Iterator[Problem[Any]]:
 
 
 def _class_for(sides: list[Any]) -> type[Problem[Any]]:
-    named = (find_method(side) for side in sides if isinstance(side, str))
+    named = (find_method(side) for side in sides if isinstance(side, str) and side != "auto")
     return next((method.accepts for method in named if not method.is_for_hub), SteinerTree)
 
 

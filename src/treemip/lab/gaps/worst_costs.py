@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from treemip.instances.supports import supports
-from treemip.lab.studies.measuring import OPTIMUM, Settings, Target
+from treemip.lab.studies.measuring import OPTIMUM, Optimum, Settings, Target
 from treemip.models.core.errors import Stopped
 from treemip.models.core.network import Network
 from treemip.models.core.types import FloatArray, IntArray
@@ -34,7 +34,7 @@ _LARGEST_COST = 10**4  # costs with no common denominator below this are rounded
 class WorstCosts:
     """Its instances are only proposals, which the search then measures as it does any other."""
 
-    stronger: Target
+    stronger: Target | Optimum
     weaker: Target
     run: Run
     settings: Settings
@@ -59,7 +59,8 @@ class WorstCosts:
         program = Program.linear(point, np.zeros(count), np.full(count, np.inf))
         lp, costs = Highs(program, quiet, WARM_SIMPLEX), np.zeros(count)
         with suppress(Stopped):
-            for side in dict.fromkeys([OPTIMUM, self.stronger]):
+            rivals = [] if isinstance(self.stronger, Optimum) else [self.stronger]
+            for side in (OPTIMUM, *rivals):
                 while (rival := self._point(_with_costs(problem, costs), side)) is not None:
                     if costs @ rival >= 1 - _NO_GAIN or not rival.any():
                         break
@@ -74,11 +75,11 @@ class WorstCosts:
             return _with_costs(problem, _as_integers(costs)) if costs.any() else None
         return None
 
-    def _point(self, problem: SteinerTree, side: Target) -> FloatArray | None:
+    def _point(self, problem: SteinerTree, side: Target | Optimum) -> FloatArray | None:
         """A side's optimal point by edge, if it has one."""
         count = problem.network.edge_count
-        if side == OPTIMUM:
-            tree = solve_problem(problem, OPTIMUM, self._own_run()).solution
+        if isinstance(side, Optimum):
+            tree = solve_problem(problem, "auto", self._own_run()).solution
             return None if tree is None else np.isin(np.arange(count), tree.edges).astype(float)
         if isinstance(side, str) and not find_method(side).is_formulation:
             return None

@@ -2,29 +2,37 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from numbers import Integral
+from dataclasses import replace
+from numbers import Integral, Real
 from typing import Any
 
 from treemip.files import PathLike, as_path
 from treemip.lab.studies import running, study, study_file
-from treemip.lab.studies.measuring import OPTIMUM, Measurement, Settings, Target
+from treemip.lab.studies.conjectures import conjectures_in
+from treemip.lab.studies.counterexamples import shrunk_counterexample
+from treemip.lab.studies.measuring import OPTIMUM, Measurement, Optimum, Settings, Target
 from treemip.lab.studies.plan import (
+    BUILT_IN_OPTIMUM,
     LADDER,
     Instance,
     Plan,
     Problems,
     Targets,
+    checked_optimum,
     entrant_of,
     named_problems,
     named_targets,
+    optimum_keys,
     released_key,
 )
 from treemip.lab.studies.progress import progress_bar
 from treemip.lab.studies.running import Job
 from treemip.lab.studies.study import Study
+from treemip.lab.studies.theorems import Verdict
 from treemip.models.core.errors import InputError
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.network import Network
@@ -37,6 +45,7 @@ from treemip.solving import make_run
 
 # A study this small, of built-in methods, is over before a process could start.
 TINY_SIZE, TINY_TOTAL = 80, 2500
+SECONDS_TO_SHRINK = 30.0
 
 
 def compare(
@@ -45,7 +54,9 @@ def compare(
     solver: str = DEFAULT_SOLVER,
     time_limit: float | None = None,
     *,
-    optimum: bool = True,
+    optimum: bool | Target = True,
+    claims: str | Iterable[str] = (),
+    shrink: bool | float = True,
     artificial_root: bool = False,
     explicit: bool = False,
     exact: bool = False,
@@ -60,7 +71,7 @@ def compare(
 ) -> Study:
     """Find each formulation's LP bound on each instance, and set it beside the optimum.
 
-    It also checks the known relations between the formulations, such as A = C.
+    It also checks the known relations between the formulations, such as A = C, and yours.
     A run that raises, crashes or overruns is one failed row. Ctrl-C gives the rows so far.
 
     Args:
@@ -69,7 +80,12 @@ def compare(
             problem to a Pyomo model: one, a list, or a dict by name. A list may hold dicts.
         solver: The LP solver, as in `solve`.
         time_limit: Seconds for each run, and for each instance's optimum.
-        optimum: Whether to solve each instance, by the method "auto".
+        optimum: Whether to solve each instance, by the method "auto". Or what solves it: an exact
+            method's name, or a function that returns a model, a tree, a cost, or None for no tree.
+        claims: Your conjectures, such as "mcf >= scf" or "mcf = optimum", in the study's names.
+            `>=` reads "is at least as strong as", also when the problem maximises.
+        shrink: False to leave a claim's counterexample as found, or the seconds to spend on all of
+            them; 30 by default.
         artificial_root: As in `relax`, for the named formulations.
         explicit: As in `relax`, for the named formulations.
         exact: As in `relax`. The LP values are then fractions, and are compared with no tolerance.
@@ -100,48 +116,67 @@ def compare(
     _check_places(workers, executor, scheduler, file)
     instances = named_problems(problems)
     targets = named_targets(formulations, instances.values())
+    solved_by = checked_optimum(optimum, instances.values())
+    budget: Any = SECONDS_TO_SHRINK if shrink is True else shrink
+    if not (isinstance(budget, Real) and float(budget) >= 0):
+        raise InputError(f"shrink must be True, False or a number of seconds, not {shrink!r}")
     if executor is None and scheduler is None:
         require_working_solver(settings)
+    optima = optimum_keys(solved_by or OPTIMUM, instances)
     plan = Plan(
         [
-            Instance(name, name if file is None else fingerprint(problem), problem.maximize)
+            Instance(
+                name,
+                name if file is None else fingerprint(problem),
+                problem.maximize,
+                optima[name],
+            )
             for name, problem in instances.items()
         ],
         [entrant_of(name, target, settings) for name, target in targets.items()],
         settings,
+        conjectures_in(claims, targets, solved_by is not None),
     )
-    jobs = _jobs(plan, instances, targets, optimum)
+    jobs = _jobs(plan, instances, targets, solved_by)
     found: dict[study_file.Key, Measurement] = {}
+
+    def stays_here(jobs: Sequence[Job]) -> bool:
+        unplaced = executor is None and scheduler is None and workers is None
+        return workers == 0 or (unplaced and _is_tiny(jobs))
+
     with ExitStack() as stack:
         kept = None if file is None else stack.enter_context(study_file.opened(file))
         if kept:
             kept.add_plan(plan, {n: released_key(t, settings) for n, t in targets.items()})
             settled = (j.key for j in jobs if kept.contents.settles(j.key, limit, retry_failed))
             found = {key: kept.contents.runs[key] for key in settled}
-        left = [job for job in jobs if job.key not in found]
-        if not left:
-            return Study.of(plan, found)
-        if scheduler is not None:
-            executor = stack.enter_context(running.dask_client(scheduler))
-        advance = stack.enter_context(progress_bar("Comparing", len(found), len(jobs), progress))
+        if left := [job for job in jobs if job.key not in found]:
+            place = (
+                executor
+                if scheduler is None
+                else stack.enter_context(running.dask_client(scheduler))
+            )
+            advance = stack.enter_context(
+                progress_bar("Comparing", len(found), len(jobs), progress)
+            )
 
-        def receive(job: Job, measurement: Measurement, worth_keeping: bool) -> None:
-            if kept and worth_keeping:
-                kept.add_run(job.key, job.names, limit, measurement)
-            found[job.key] = measurement
-            advance()
+            def receive(job: Job, measurement: Measurement, worth_keeping: bool) -> None:
+                if kept and worth_keeping:
+                    kept.add_run(job.key, job.names, limit, measurement)
+                found[job.key] = measurement
+                advance()
 
-        try:
-            if executor is None and (workers == 0 or (workers is None and _is_tiny(left))):
-                running.run_here(left, settings, receive)
-            else:
-                if executor is None:
-                    threads = ThreadPoolExecutor(workers or usable_cores(), "treemip")
-                    executor = stack.enter_context(threads)
-                running.run_on(executor, left, settings, receive)
-        except KeyboardInterrupt:
-            return Study.of(plan, found, interrupted=True)
-    return Study.of(plan, found)
+            try:
+                if stays_here(left):
+                    running.run_here(left, settings, receive)
+                else:
+                    if place is None:
+                        threads = ThreadPoolExecutor(workers or usable_cores(), "treemip")
+                        place = stack.enter_context(threads)
+                    running.run_on(place, left, settings, receive)
+            except KeyboardInterrupt:
+                return Study.of(plan, found, interrupted=True)
+    return _with_counterexamples(plan, jobs, found, float(budget), stays_here(jobs))
 
 
 def load_study(path: PathLike) -> Study:
@@ -205,19 +240,60 @@ def _check_places(workers: Any, executor: Any, scheduler: Any, file: Any) -> Non
 
 
 def _jobs(
-    plan: Plan, problems: Mapping[str, Problem[Any]], targets: Mapping[str, Target], optimum: bool
+    plan: Plan,
+    problems: Mapping[str, Problem[Any]],
+    targets: Mapping[str, Target],
+    optimum: Optimum | None,
 ) -> list[Job]:
     """One job per distinct key. Large instances go first, so that none is left running alone."""
+    columns: list[tuple[str, str, Target | Optimum]]
     columns = [(entrant.key, entrant.name, targets[entrant.name]) for entrant in plan.entrants]
-    columns += [(OPTIMUM, "the optimum", OPTIMUM)] if optimum else []
     jobs = {
         (instance.key, key): Job(
             (instance.key, key), (instance.name, name), problems[instance.name], target
         )
         for instance in plan.instances
-        for key, name, target in columns
+        for key, name, target in [*columns, (instance.optimum, "the optimum", optimum)]
+        if target is not None
     }
     return sorted(jobs.values(), key=lambda job: -_size(job.problem))
+
+
+def _with_counterexamples(
+    plan: Plan,
+    jobs: Sequence[Job],
+    found: Mapping[study_file.Key, Measurement],
+    seconds: float,
+    here: bool,
+) -> Study:
+    """The study, with the smallest instance on which each of the user's claims fails, shrunk."""
+    result, by_key = Study.of(plan, found), {job.key: job for job in jobs}
+    violated = {(c.claim, c.instance) for c in result.checks if c.verdict is Verdict.VIOLATED}
+    false = [c for c in plan.claims if any((c.text, i.name) in violated for i in plan.instances)]
+    if not false:
+        return result
+    deadline, interrupted = time.monotonic() + seconds, False
+    # No single run may take longer than all of the shrinking.
+    limit = min(plan.settings.time_limit or math.inf, seconds)
+    with running.one_at_a_time(jobs, replace(plan.settings, time_limit=limit), here) as measured:
+        for done, claim in enumerate(false):
+            start = min(
+                (each for each in plan.instances if (claim.text, each.name) in violated),
+                key=lambda each: _size(by_key[each.key, plan.entrants[0].key].problem),
+            )
+            keys = plan.keys_of(start)
+            own = {side: by_key[key] for side, key in keys.items() if key in by_key}
+            share = 0 if interrupted else (deadline - time.monotonic()) / (len(false) - done)
+            result.counterexamples[claim.text], stopped = shrunk_counterexample(
+                claim,
+                start.name,
+                own[plan.entrants[0].name].problem,
+                {side: found.get(key, Measurement()) for side, key in keys.items()},
+                lambda problem, side, own=own: measured(replace(own[side], problem=problem)),  # type: ignore[misc]
+                share,
+            )
+            interrupted |= stopped
+    return replace(result, interrupted=interrupted)
 
 
 def _size(problem: Problem[Any]) -> float:
@@ -231,7 +307,8 @@ def _is_tiny(jobs: Sequence[Job]) -> bool:
     if max(sizes) > TINY_SIZE or sum(sizes) > TINY_TOTAL:
         return False
     return all(
-        isinstance(job.target, str)
-        and (job.target == OPTIMUM or isinstance(find_method(job.target).target, str))
+        isinstance(find_method(job.target).target, str)
+        if isinstance(job.target, str)
+        else job.key[1] == BUILT_IN_OPTIMUM
         for job in jobs
     )

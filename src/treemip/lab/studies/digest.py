@@ -128,7 +128,7 @@ def _parts(value: Any) -> list[Any]:
     if type(value).__module__ in ("decimal", "fractions", "pathlib", "datetime"):
         return [str(value)]
     if isinstance(value, Network):
-        for_show = ("column_names", "coordinates")  # they change no answer
+        for_show = ("column_names", "coordinates", "account")  # they change no answer
         return [type(value), {k: v for k, v in vars(value).items() if k not in for_show}]
     own = is_users(type(value).__module__) or type(value).__module__.startswith(
         ("treemip", "types")

@@ -7,11 +7,11 @@ import gc
 import math
 import pickle
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from typing import Any, cast
 
 from treemip.lab.studies.measuring import (
     Measurement,
+    Optimum,
     RowStatus,
     Settings,
     Target,
@@ -19,9 +19,9 @@ from treemip.lab.studies.measuring import (
     run_for,
 )
 from treemip.models.core.problem import Problem
-from treemip.solvers.core.table import add_method
 from treemip.workers.pool import pool_named
 from treemip.workers.process import Died, Process
+from treemip.workers.registered import register_for, unpacked_methods
 
 GRACE_SECONDS = 2.0  # beyond the time limit and a tenth of it, before a run is killed
 LOADING_SECONDS = 300.0
@@ -56,12 +56,13 @@ def _set_up() -> Callable[..., Measurement]:
 
 
 def _measure(
-    problem: Problem[Any], target: Target, settings: Settings, registered: Sequence[bytes]
+    problem: Problem[Any],
+    target: Target | Optimum,
+    settings: Settings,
+    registered: Sequence[bytes | None],
 ) -> Measurement:
     """`registered` holds the user's own methods, pickled."""
-    for method in registered:
-        with suppress(Exception):  # if this run needs it, it says that the method is unknown
-            add_method(pickle.loads(method))
+    register_for(problem, unpacked_methods(registered))
     found = measure_within(run_for(settings), problem, target, settings)
     gc.collect()
     return found

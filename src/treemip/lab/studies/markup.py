@@ -4,8 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from html import escape
+from itertools import groupby
 from typing import Any, Self
 
 from treemip.printable import inert, printable
@@ -25,18 +26,26 @@ _LATEX = {
 
 @dataclass(frozen=True)
 class Table:
-    """`sides` has an "l" or an "r" for each column. If it `wraps`, its last column is prose."""
+    """`sides` has an "l" or an "r" for each column. If it `wraps`, its last column is prose.
+
+    `groups` may name, for each column, the wider head above it. Only LaTeX has a line for those.
+    """
 
     title: str
     heads: list[str]
     sides: str
     lines: list[list[str]]
     wraps: bool = False
+    groups: list[str] = field(default_factory=list)
 
     def without_empty_columns(self) -> Self:
         kept = [i for i in range(len(self.heads)) if any(line[i] for line in self.lines)]
         heads, *lines = ([line[i] for i in kept] for line in [self.heads, *self.lines])
-        return replace(self, heads=heads, sides="".join(self.sides[i] for i in kept), lines=lines)
+        sides, groups = (
+            "".join(self.sides[i] for i in kept),
+            [self.groups[i] for i in kept if self.groups],
+        )
+        return replace(self, heads=heads, sides=sides, lines=lines, groups=groups)
 
     def cut(self, most: int | None, way_to_all: str) -> Self:
         if most is None or len(self.lines) <= most:
@@ -45,8 +54,12 @@ class Table:
         return replace(self, title=title, lines=self.lines[:most])
 
     def escaped(self, protect: Callable[[str], str]) -> list[list[str]]:
-        """The heads, then the lines."""
-        return [[protect(printable(cell)) for cell in line] for line in [self.heads, *self.lines]]
+        """The heads, each after its group's name, then the lines."""
+        heads = [
+            f"{group} {head}".lstrip() for group, head in zip(self.groups, self.heads, strict=False)
+        ]
+        lines = [heads or self.heads, *self.lines]
+        return [[protect(printable(cell)) for cell in line] for line in lines]
 
 
 def text(tables: Sequence[Table], *, colour: bool = False) -> str:
@@ -124,11 +137,25 @@ def latex(tables: Sequence[Table], *, booktabs: bool = False) -> str:
 
     shown = []
     for table in tables:
-        heads, *lines = (" & ".join(line) + r" \\" for line in table.escaped(protect))
+        cells = replace(table, groups=[]).escaped(protect)
+        heads, *lines = (" & ".join(line) + r" \\" for line in cells)
+        if table.groups:
+            heads = _group_heads([protect(printable(name)) for name in table.groups]) + heads
         sides = table.sides[:-1] + "p{8cm}" if table.wraps else table.sides
         opening = [f"% {table.title}", rf"\begin{{tabular}}{{{sides}}}", top, heads]
         shown.append("\n".join([*opening, middle, *lines, bottom, r"\end{tabular}", ""]))
     return "\n".join(shown)
+
+
+def _group_heads(groups: list[str]) -> str:
+    """A line of heads that span their columns, with booktabs' short rules below."""
+    cells, rules, last = [], "", 0
+    for name, members in groupby(groups):
+        width = len(list(members))
+        cells += [rf"\multicolumn{{{width}}}{{c}}{{{name}}}"] if name else [""] * width
+        rules += rf"\cmidrule(lr){{{last + 1}-{last + width}}}" if name else ""
+        last += width
+    return " & ".join(cells) + rf" \\ {rules}" + "\n"
 
 
 def csv_text(records: Sequence[Mapping[str, Any]]) -> str:

@@ -9,6 +9,8 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from treemip.checking.faults import Fault, Judged
+from treemip.checking.reference import ExactMethod, Reference
 from treemip.models.core.errors import Infeasible, InputError, Stopped
 from treemip.models.core.problem import Problem
 from treemip.models.core.result import Status
@@ -17,12 +19,21 @@ from treemip.models.steiner.steiner_tree import SteinerTree
 from treemip.solvers.core.hub import solve_transformed
 from treemip.solvers.core.method import Method, Promise, load
 from treemip.solvers.core.run import DEFAULT_SOLVER, Outcome, Run
-from treemip.solvers.core.table import find_method
+from treemip.solvers.core.table import find_method, methods
 from treemip.solvers.dispatch import solve_problem
 from treemip.solving import make_run
 
-Target: TypeAlias = str | Callable[[Any], Any]  # a method's name, OPTIMUM, or a model's builder
-OPTIMUM = "auto"
+Target: TypeAlias = str | Callable[[Any], Any]  # a method's name, or a model's builder
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """An instance's optimum as a thing to measure, with the method or function that finds it."""
+
+    exact: ExactMethod = "auto"
+
+
+OPTIMUM = Optimum()
 
 
 class RowStatus(StrEnum):
@@ -98,14 +109,14 @@ def run_for(settings: Settings) -> Run:
 
 
 def measure_within(
-    run: Run, problem: Problem[Any], target: Target, settings: Settings
+    run: Run, problem: Problem[Any], target: Target | Optimum, settings: Settings
 ) -> Measurement:
     """Raises nothing but KeyboardInterrupt: whatever goes wrong is the measurement."""
     started = time.monotonic()
     try:
         found = _measured(run, problem, target, settings)
     except (Exception, SystemExit) as error:
-        refused = isinstance(error, InputError) and isinstance(target, str)
+        refused = isinstance(error, InputError) and isinstance(target, str | Optimum)
         found = Measurement(
             RowStatus.REFUSED if refused else RowStatus.FAILED, message=_described(error)
         )
@@ -114,12 +125,21 @@ def measure_within(
     return replace(found, seconds=time.monotonic() - started)
 
 
-def _measured(run: Run, problem: Problem[Any], target: Target, settings: Settings) -> Measurement:
+def _measured(
+    run: Run, problem: Problem[Any], target: Target | Optimum, settings: Settings
+) -> Measurement:
     without_solver = replace(run, solver=DEFAULT_SOLVER, solver_options={})
     if target == OPTIMUM:
-        found = _solved(problem, OPTIMUM, without_solver)
+        if not methods(problem):
+            raise InputError(
+                f"a {type(problem).__name__} has no exact method; give a function as optimum, "
+                "or register one with tm.register_formulation"
+            )
+        found = _solved(problem, "auto", without_solver)
         proved = found.status in (RowStatus.OPTIMAL, RowStatus.INFEASIBLE)
         return found if proved else Measurement(RowStatus.STOPPED, message=found.message)
+    if isinstance(target, Optimum):
+        return _optimum_by(target.exact, problem, run)
     if isinstance(target, str) and not (method := find_method(target, problem)).is_formulation:
         if method.is_for_hub and method.promise is not Promise.EXACT:
             return _unrounded_bound(problem, method, without_solver)
@@ -142,6 +162,19 @@ def _solved(problem: Problem[Any], name: str, run: Run) -> Measurement:
     else:
         status = RowStatus.STOPPED if run.expired() else RowStatus.FINISHED
     return Measurement(status, result.bound, message=result.message)
+
+
+def _optimum_by(exact: ExactMethod, problem: Problem[Any], run: Run) -> Measurement:
+    try:
+        known = Reference(exact, run.solver, run.remaining()).known(problem)
+    except Judged as judged:
+        failed = isinstance(judged.verdict, Fault)
+        return Measurement(RowStatus.FAILED if failed else RowStatus.REFUSED, message=str(judged))
+    if known.infeasible:
+        return Measurement(RowStatus.INFEASIBLE, message=known.message)
+    if known.optimum is None:
+        return Measurement(RowStatus.STOPPED, message=known.why_open)
+    return Measurement(RowStatus.OPTIMAL, known.optimum)
 
 
 def _unrounded_bound(problem: Problem[Any], method: Method, run: Run) -> Measurement:

@@ -1,8 +1,10 @@
 """A study as a paper prints it: instances in rows, and methods in columns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
+from typing import Any
 
 from treemip.files import PathLike, write_text
 from treemip.lab.numerals import number, percent
@@ -11,13 +13,13 @@ from treemip.lab.studies.rows import Row
 from treemip.lab.studies.tables import remark
 from treemip.models.core.errors import InputError
 
-CELLS: dict[str, Callable[[Row], str]] = {
-    "bound": lambda row: number(row.bound),
-    "gap": lambda row: percent(row.gap),
-    "seconds": lambda row: "" if row.seconds is None else f"{row.seconds:.2f}",
-    "rows": lambda row: number(row.rows),
-    "columns": lambda row: number(row.columns),
+_ROUNDED: dict[str, Callable[[Any, int | None], str]] = {
+    "bound": number,
+    "gap": percent,
+    "seconds": lambda seconds, digits: number(seconds, 2 if digits is None else digits),
 }
+CELLS = (*_ROUNDED, "rows", "columns", "nonzeros", "rounds")
+_MOST_DIGITS = 15
 _WRITERS = {".md": "markdown", ".tex": "latex", ".html": "html"}
 
 
@@ -50,31 +52,51 @@ class WideTable:
         return self.to_html()
 
 
-def wide_table(rows: list[Row], cells: str) -> WideTable:
-    require_cells(cells)
+def wide_table(rows: list[Row], cells: Any, digits: Any) -> WideTable:
+    decimals = checked_cells(cells, digits)
     methods = list(dict.fromkeys(row.method for row in rows))
     by_instance: dict[str, dict[str, Row]] = {}
     for row in rows:
         by_instance.setdefault(row.instance, {})[row.method] = row
 
-    def cell(row: Row) -> str:
-        figure, note = CELLS[cells](row), remark(row)
-        return f"{figure} ({note})" if figure and note else figure or note or "-"
+    def figures(row: Row) -> list[str]:
+        """The first one carries the remark on a run that did not end as it should."""
+        first, *rest = (_ROUNDED.get(q, number)(getattr(row, q), d) for q, d in decimals.items())
+        note = remark(row)
+        first = f"{first} ({note})" if first and note else first or note
+        return [figure or "-" for figure in (first, *rest)]
 
-    lines = [
-        [name, number(next(iter(own.values())).optimum), *(cell(own[m]) for m in methods)]
-        for name, own in by_instance.items()
-    ]
-    heads = ["instance", "optimum", *methods]
-    table = markup.Table(
-        f"{cells.capitalize()} by method", heads, "l".ljust(len(heads), "r"), lines
+    lines = []
+    for name, own in by_instance.items():
+        optimum = next(iter(own.values())).optimum
+        shown = number(optimum, None if isinstance(optimum, int) else decimals.get("bound"))
+        lines.append([name, shown, *(figure for m in methods for figure in figures(own[m]))])
+    several = len(decimals) > 1
+    heads = ["instance", "optimum", *([*decimals] * len(methods) if several else methods)]
+    groups = ["", "", *(method for method in methods for _ in decimals)] if several else []
+    title, sides = f"{', '.join(decimals).capitalize()} by method", "l".ljust(len(heads), "r")
+    return WideTable(
+        markup.Table(title, heads, sides, lines, groups=groups).without_empty_columns()
     )
-    return WideTable(table.without_empty_columns())
 
 
-def require_cells(cells: str) -> None:
-    if not isinstance(cells, str) or cells not in CELLS:
-        raise InputError(f"a wide table's cells hold one of {', '.join(CELLS)}, not {cells!r}")
+def checked_cells(cells: Any, digits: Any) -> dict[str, int | None]:
+    """Each quantity to show, with its decimals if they are given."""
+    names = list(cells) if isinstance(cells, list | tuple) else [cells]
+    if not names or not all(name in CELLS for name in names):
+        raise InputError(f"a wide table's cells hold some of {', '.join(CELLS)}, not {cells!r}")
+    rounded = [name for name in names if name in _ROUNDED]
+    if digits is None:
+        return dict.fromkeys(names)
+    given = digits if isinstance(digits, Mapping) else dict.fromkeys(rounded or names, digits)
+    for name, count in given.items():
+        if name not in rounded:
+            raise InputError(f"digits are for the table's bounds, gaps or seconds, not {name!r}")
+        if not (isinstance(count, Integral) and 0 <= int(count) <= _MOST_DIGITS):
+            raise InputError(
+                f"digits must be a whole number from 0 to {_MOST_DIGITS}, not {count!r}"
+            )
+    return {name: int(given[name]) if name in given else None for name in names}
 
 
 def wide_writer_for(path: PathLike) -> str:

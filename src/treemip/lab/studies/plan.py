@@ -3,22 +3,30 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
+
+from treemip.checking.reference import require_exact
 from treemip.files import PathLike
+from treemip.lab.studies.conjectures import Conjecture
 from treemip.lab.studies.digest import digest
-from treemip.lab.studies.measuring import Settings, Target
+from treemip.lab.studies.measuring import OPTIMUM, Optimum, Settings, Target
 from treemip.models.core.errors import InputError
 from treemip.models.core.problem import Problem
+from treemip.models.core.types import Json
 from treemip.solvers.core.method import Promise
-from treemip.solvers.core.table import find_method, namesake, route_for
+from treemip.solvers.core.table import find_method, methods, namesake, route_for
 
 _Source: TypeAlias = Problem[Any] | PathLike
 Problems: TypeAlias = _Source | Iterable[_Source] | Mapping[Any, _Source]
 Targets: TypeAlias = Target | Iterable[Target | Mapping[Any, Target]] | Mapping[Any, Target]
 LADDER = ("A", "A'", "B", "C", "D")
+BUILT_IN_OPTIMUM = "auto"
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,7 @@ class Instance:
     name: str
     key: str  # stands for the content
     maximize: bool
+    optimum: str = BUILT_IN_OPTIMUM  # stands for what finds the optimum
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,29 @@ class Plan:
     instances: list[Instance]
     entrants: list[Entrant]
     settings: Settings
+    claims: list[Conjecture] = field(default_factory=list)
+
+    def keys_of(self, instance: Instance) -> dict[str | None, tuple[str, str]]:
+        """The key of each of its runs: by the column's name, and under None the optimum's."""
+        keys = [(None, instance.optimum), *((each.name, each.key) for each in self.entrants)]
+        return {name: (instance.key, key) for name, key in keys}
+
+    def to_data(self) -> Json:
+        """Without the fields of later versions where it can, so that earlier ones read it."""
+        data: Json = asdict(self) | {"settings": self.settings.to_data()}
+        for instance in data["instances"]:
+            if instance["optimum"] == BUILT_IN_OPTIMUM:
+                del instance["optimum"]
+        return {name: value for name, value in data.items() if name != "claims" or value}
+
+    @classmethod
+    def from_data(cls, data: Json) -> "Plan":
+        return cls(
+            [Instance(**instance) for instance in data["instances"]],
+            [Entrant(**entrant) for entrant in data["entrants"]],
+            Settings(**data["settings"]),
+            [Conjecture(**claim) for claim in data.get("claims", ())],
+        )
 
 
 def named_problems(given: Any) -> dict[str, Problem[Any]]:
@@ -105,6 +137,37 @@ def checked_target(target: Any, samples: list[Problem[Any]]) -> Target:
     if not method.is_formulation and method.promise in (Promise.UPPER_BOUND, Promise.NONE):
         raise InputError(f"{method.name!r} gives no bound, so it cannot be compared by one")
     return method.name
+
+
+def checked_optimum(given: Any, samples: Iterable[Problem[Any]]) -> Optimum | None:
+    """True or False, an exact method's name, or a function."""
+    if given is None or isinstance(given, Integral | np.bool_):
+        return OPTIMUM if given else None
+    require_exact(given, "the optimum")
+    if isinstance(given, str) and given != "auto":
+        method, problems = find_method(given), list(samples)
+        if not any(namesake(method, type(problem)) for problem in problems):
+            find_method(given, problems[0])  # raises, naming both classes
+        return Optimum(method.name)
+    return Optimum(given)
+
+
+def optimum_keys(optimum: Optimum, problems: Mapping[str, Problem[Any]]) -> dict[str, str]:
+    """By instance. "auto" may stand for a user's method, whose key changes when it is edited."""
+    if optimum != OPTIMUM:
+        exact = optimum.exact
+        code = find_method(exact) if isinstance(exact, str) else exact
+        return dict.fromkeys(problems, digest(["optimum", code]))
+    own = [each for each in methods() if not (isinstance(each.target, str) or each.is_for_hub)]
+    keys = {method.name: digest(["optimum", method]) for method in own}
+
+    def key(problem: Problem[Any]) -> str:
+        with suppress(InputError):  # the run will say that there is no exact method
+            if any(method.serves(type(problem)) for method in own):
+                return keys.get(route_for(problem).auto(problem), BUILT_IN_OPTIMUM)
+        return BUILT_IN_OPTIMUM
+
+    return {name: key(problem) for name, problem in problems.items()}
 
 
 def entrant_of(name: str, target: Target, settings: Settings) -> Entrant:

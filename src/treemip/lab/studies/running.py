@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from treemip.lab.studies.executor_task import supervise
 from treemip.lab.studies.measuring import (
     Measurement,
+    Optimum,
     RowStatus,
     Settings,
     Target,
@@ -21,9 +22,9 @@ from treemip.lab.studies.measuring import (
 from treemip.models.core.errors import InputError
 from treemip.models.core.problem import Problem
 from treemip.solvers.core.interrupts import interruptible
-from treemip.solvers.core.table import methods
 from treemip.workers.pickling import packings
 from treemip.workers.pool import close_pool
+from treemip.workers.registered import packed_methods
 
 MOST_SUBMITTED = 1000  # at a time, since each holds its pickled instance
 
@@ -33,7 +34,7 @@ class Job:
     key: tuple[str, str]
     names: tuple[str, str]
     problem: Problem[Any]
-    target: Target
+    target: Target | Optimum
 
 
 # Called with a job, its measurement, and whether that is the run's own doing and so worth keeping.
@@ -44,12 +45,38 @@ def run_here(jobs: Sequence[Job], settings: Settings, receive: Receiver) -> None
     import treemip.lab.relaxation.relax  # noqa: F401  (so that no run is charged for loading Pyomo)
 
     for job in jobs:
-        run = run_for(settings)
-        with interruptible(run):
-            found = measure_within(run, job.problem, job.target, settings)
-        if run.interrupt.is_set():
-            raise KeyboardInterrupt
-        receive(job, found, True)
+        receive(job, _measured_here(job, settings), True)
+
+
+@contextmanager
+def one_at_a_time(
+    like: Sequence[Job], settings: Settings, here: bool
+) -> Iterator[Callable[[Job], Measurement]]:
+    """Measures jobs with the same targets as these, in this process or else in one child."""
+    if here:
+        yield partial(_measured_here, settings=settings)
+        return
+    study, pickles_of = secrets.token_hex(8), _pickler(like, settings)
+
+    def measure(job: Job) -> Measurement:
+        try:
+            return supervise(study, pickles_of(job), settings.time_limit)
+        except RuntimeError as error:
+            return Measurement(RowStatus.FAILED, message=str(error))
+
+    try:
+        yield measure
+    finally:
+        close_pool(study)
+
+
+def _measured_here(job: Job, settings: Settings) -> Measurement:
+    run = run_for(settings)
+    with interruptible(run):
+        found = measure_within(run, job.problem, job.target, settings)
+    if run.interrupt.is_set():
+        raise KeyboardInterrupt
+    return found
 
 
 def run_on(executor: Any, jobs: Sequence[Job], settings: Settings, receive: Receiver) -> None:
@@ -123,16 +150,17 @@ def _outcome(future: "Future[Measurement]") -> tuple[Measurement, bool]:
 def _pickler(jobs: Sequence[Job], settings: Settings) -> Callable[[Job], list[bytes]]:
     """Pickles each function once and before any run, so that one that cannot go is found early."""
     distinct = {job.key[1]: job for job in jobs}
-    targets = {key: _pickled(job.target, job.names[1]) for key, job in distinct.items()}
+    given = {
+        k: j.target.exact if isinstance(j.target, Optimum) else j.target
+        for k, j in distinct.items()
+    }
+    targets = {key: _pickled(job.target, job.names[1], given[key]) for key, job in distinct.items()}
     # A function may call a registered method by its name, so all that can be sent are.
-    registered = []
-    for method in (method for method in methods() if not isinstance(method.target, str)):
-        try:
-            registered.append(_pickled(method, method.name, getattr(method.target, "rows", None)))
-        except InputError:
-            if any(job.target == method.name for job in distinct.values()):
-                raise
-    shared = [_pickled(settings, "solver_options"), _pickled(registered, "")]
+    registered = packed_methods()
+    for name, packing in registered.items():
+        if packing is None and name in given.values():
+            raise _cannot_be_sent(name)
+    shared = [_pickled(settings, "solver_options"), _pickled([*registered.values()], "")]
     problem_of = lru_cache(1)(_pickled)
     return lambda job: [problem_of(job.problem, job.names[0]), targets[job.key[1]], *shared]
 
@@ -140,7 +168,11 @@ def _pickler(jobs: Sequence[Job], settings: Settings) -> Callable[[Job], list[by
 def _pickled(value: Any, name: str, function: Any = None) -> bytes:
     for packing in packings(value, function or value):
         return packing
-    raise InputError(
+    raise _cannot_be_sent(name)
+
+
+def _cannot_be_sent(name: str) -> InputError:
+    return InputError(
         f"{name!r} holds something that cannot be sent to another process, such as a lock or an "
         "open file; workers=0 runs it in this one"
     )

@@ -2,15 +2,16 @@
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
 from treemip.files import PathLike
 from treemip.lab.studies import markup, tables
-from treemip.lab.studies.measuring import OPTIMUM, Measurement, RowStatus, read_back, spelled_out
+from treemip.lab.studies.counterexamples import Counterexample
+from treemip.lab.studies.measuring import Measurement, RowStatus, read_back, spelled_out
 from treemip.lab.studies.pivot_table import WideTable, wide_table, written
 from treemip.lab.studies.plan import Plan
 from treemip.lab.studies.rows import Row, Summary, row_of, summaries
@@ -19,7 +20,8 @@ from treemip.models.core.errors import InputError
 from treemip.models.core.labels import plain
 from treemip.models.core.types import Json
 
-FORMAT, VERSION = "treemip-comparison", 2  # only an exact study needs more than version 1
+# An exact study needs version 2, and one with counterexamples version 3.
+FORMAT, VERSION = "treemip-comparison", 3
 WRITERS = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex", ".html": "html"}
 ROWS_AT_A_GLANCE = 120  # of each table, in a notebook or at the prompt
 
@@ -32,10 +34,11 @@ class Study:
 
     Attributes:
         rows: A `Row` for each instance and method, in the order in which they were given.
-        checks: The theorems' verdicts, instance by instance.
+        checks: The verdicts on the theorems and on your claims, instance by instance.
         no_optimum: For each instance whose optimum was sought in vain, the reason.
         settings: The solver and the options that the runs were made with.
         interrupted: Whether Ctrl-C ended the study early.
+        counterexamples: For each claim of yours that is violated, a small instance that shows it.
 
     Example:
         >>> import treemip as tm
@@ -49,21 +52,27 @@ class Study:
     no_optimum: dict[str, str] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     interrupted: bool = False
+    counterexamples: dict[str, Counterexample] = field(default_factory=dict)
 
     @classmethod
     def of(
         cls, plan: Plan, found: Mapping[tuple[str, str], Measurement], interrupted: bool = False
     ) -> Self:
         """From the measurements, which are keyed by the keys of instance and entrant."""
-        rows, checks, no_optimum = [], [], {}
+        rows, no_optimum = [], {}
+        checks: list[Check] = []
         for instance in plan.instances:
-            optimum = found.get((instance.key, OPTIMUM), Measurement())
+            runs = {n: found.get(key, Measurement()) for n, key in plan.keys_of(instance).items()}
+            optimum = runs[None]
             if optimum.bound is None and optimum.status is not RowStatus.NOT_RUN:
                 no_optimum[instance.name] = f"{optimum.status}: {optimum.message}".rstrip(": ")
-            own = [(e, found.get((instance.key, e.key), Measurement())) for e in plan.entrants]
-            rows += [row_of(instance, entrant.name, run, optimum) for entrant, run in own]
-            by_name = {entrant.built_in: run for entrant, run in own}
-            checks += list(checks_of(instance.name, by_name, instance.maximize))
+            rows += [row_of(instance, e.name, runs[e.name], optimum) for e in plan.entrants]
+            built_in = {entrant.built_in: runs[entrant.name] for entrant in plan.entrants}
+            own = {c.claim: c for c in checks_of(instance.name, built_in, instance.maximize)}
+            for claim in plan.claims:
+                verdict = claim.verdict(runs[claim.first], runs[claim.second], instance.maximize)
+                own[claim.text] = Check(instance.name, claim.text, verdict)
+            checks += own.values()
         return cls(rows, checks, no_optimum, plain(plan.settings.to_data()), interrupted)
 
     @classmethod
@@ -71,7 +80,8 @@ class Study:
         """The inverse of `to_json`, once that is parsed."""
         rows = [Row(**read_back(row)) for row in data["rows"]]
         checks = [Check(c["instance"], c["claim"], Verdict(c["verdict"])) for c in data["checks"]]
-        return cls(rows, checks, data["no_optimum"], data["settings"], data["interrupted"])
+        small = {c: Counterexample.from_data(d) for c, d in data.get("counterexamples", {}).items()}
+        return cls(rows, checks, data["no_optimum"], data["settings"], data["interrupted"], small)
 
     @cached_property
     def instances(self) -> list[str]:
@@ -85,7 +95,7 @@ class Study:
 
     @property
     def ok(self) -> bool:
-        """Whether no theorem is violated, no bound passes its optimum, no run or proof failed."""
+        """Whether no claim is violated, no bound passes its optimum, no run or proof failed."""
         return not (
             any(check.verdict is Verdict.VIOLATED for check in self.checks)
             or any(
@@ -141,8 +151,12 @@ class Study:
 
     def to_json(self, path: PathLike | None = None) -> str:
         """The whole study, in a form that `load_study` reads."""
-        version = VERSION if self.settings.get("exact") else 1
-        data = {"format": FORMAT, "version": version, "ok": self.ok, **asdict(self)}
+        version = VERSION if self.counterexamples else 2 if self.settings.get("exact") else 1
+        data: Json = {"format": FORMAT, "version": version, "ok": self.ok}
+        data |= asdict(replace(self, counterexamples={}))
+        data["counterexamples"] = {c: each.to_data() for c, each in self.counterexamples.items()}
+        if not self.counterexamples:
+            del data["counterexamples"]
         data["rows"] = [spelled_out(row) for row in data["rows"]]
         data["summary"] = [asdict(summary) for summary in self.summary.values()]
         return written(json.dumps(data) + "\n", path)
@@ -159,11 +173,15 @@ class Study:
         """The tables in HTML."""
         return written(markup.html(self._tables()), path)
 
-    def wide(self, cells: str = "bound") -> WideTable:
-        """The table for a paper: a line for each instance, and a column for each method.
+    def wide(
+        self, cells: str | Sequence[str] = "bound", digits: int | Mapping[str, int] | None = None
+    ) -> WideTable:
+        """The table for a paper: a line for each instance, and columns for each method.
 
         Args:
-            cells: What the cells hold: "bound", "gap", "seconds", "rows" or "columns".
+            cells: What is shown of each method: one or a list of "bound", "gap", "seconds",
+                "rows", "columns", "nonzeros" and "rounds".
+            digits: The decimals of bounds, gaps and seconds: one number, or a dict for some.
 
         Returns:
             A table with `to_latex` (for booktabs), `to_markdown`, `to_html` and `save`. The cell
@@ -174,8 +192,10 @@ class Study:
             >>> study = tm.compare("data/example1.stp", ["A", "B"])
             >>> study.wide().to_markdown().splitlines()[-1]
             '| example1 | 9 | 9 | 5 |'
+            >>> study.wide(["bound", "gap"], digits=1).to_markdown().splitlines()[-1]
+            '| example1 | 9 | 9.0 | 0.0% | 5.0 | 44.4% |'
         """
-        return wide_table(self.rows, cells)
+        return wide_table(self.rows, cells, digits)
 
     def save(self, path: PathLike) -> None:
         """Write the form that the suffix names: .csv, .json, .md, .tex or .html."""
@@ -188,7 +208,7 @@ class Study:
         return plot(self, path, **options)
 
     def _tables(self, most: int | None = None) -> list[markup.Table]:
-        return tables.tables_of(self.rows, self.checks, self.no_optimum, most)
+        return tables.tables_of(self.rows, self.checks, self.no_optimum, self.counterexamples, most)
 
     def __str__(self) -> str:
         return markup.text(self._tables())

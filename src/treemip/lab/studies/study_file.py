@@ -5,6 +5,7 @@ asked for. A "run" line holds one measurement, under the keys of its instance an
 
 Version 2 adds the fields `exact` and `side_rows`. A file becomes that version with the first line
 that has one, so that treemip 0.1.0 reads all that it can, and asks for an upgrade for the rest.
+Version 3 likewise adds a plan's `claims`, and an instance's `optimum` if the user's code finds it.
 """
 
 import json
@@ -21,12 +22,12 @@ from typing import BinaryIO
 
 from treemip.files import PathLike
 from treemip.lab.studies.measuring import Measurement, RowStatus, Settings, read_back, spelled_out
-from treemip.lab.studies.plan import Entrant, Instance, Plan
+from treemip.lab.studies.plan import Entrant, Plan
 from treemip.models.core.errors import InputError
 from treemip.models.core.labels import plain
 from treemip.models.core.types import Json
 
-FORMAT, VERSION = "treemip-study", 2
+FORMAT, VERSION = "treemip-study", 3
 _HEADER = json.dumps({"format": FORMAT, "version": 1}).encode() + b"\n"
 Key = tuple[str, str]
 
@@ -56,7 +57,8 @@ class Contents:
         alike = self._plans_like(latest)
         instances = {instance.name: instance for plan in alike for instance in plan.instances}
         entrants = {entrant.name: entrant for plan in alike for entrant in plan.entrants}
-        return Plan(list(instances.values()), list(entrants.values()), latest)
+        claims = {claim.text: claim for plan in alike for claim in plan.claims}
+        return Plan([*instances.values()], [*entrants.values()], latest, [*claims.values()])
 
     def still_means(self, name: str, key: str, settings: Settings) -> bool:
         """Whether the key is this name's latest, and has never been another's."""
@@ -90,8 +92,8 @@ class StudyFile:
 
         The file gets them under the new key with its next line, and then edits are noticed.
         """
-        contents, data = self.contents, plain(asdict(plan) | {"settings": plan.settings.to_data()})
-        stored = _plan(data)
+        contents, data = self.contents, plain(plan.to_data())
+        stored = Plan.from_data(data)
         for place, entrant in enumerate(plan.entrants):
             old = released_keys[entrant.name]
             if old != entrant.key and contents.still_means(entrant.name, old, stored.settings):
@@ -121,25 +123,28 @@ class StudyFile:
         records, self._pending = (*self._pending, *records), []
         line = b"".join(json.dumps(each).encode() + b"\n" for each in records)
         with reporting(self._path, "write"):
-            if self.contents.version < VERSION and any(map(_needs_version_2, records)):
-                self._migrate()
+            if (version := max(map(_version_needed, records), default=1)) > self.contents.version:
+                self._migrate(version)
             while line:
                 line = line[self._stream.write(line) :]
             os.fsync(self._stream.fileno())
 
-    def _migrate(self) -> None:
-        """The lines of version 1 mean the same in version 2, so only one digit changes."""
+    def _migrate(self, version: int) -> None:
+        """Earlier versions' lines mean the same in later ones, so only one digit changes."""
         with Path(self._path).open("r+b") as start:  # the study's own stream can only append
-            if not (digit := re.search(rb'"version"\s*:\s*(1)', start.readline())):
+            if not (digit := re.search(rb'"version"\s*:\s*(\d)', start.readline())):
                 raise InputError(f"the first line of {self._path} has been changed")
             start.seek(digit.start(1))
-            start.write(b"2")
-        self.contents.version = VERSION
+            start.write(b"%d" % version)
+        self.contents.version = version
 
 
-def _needs_version_2(record: Json) -> bool:
-    fields = record["plan"]["settings"] if "plan" in record else record["run"]
-    return "exact" in fields or "side_rows" in fields
+def _version_needed(record: Json) -> int:
+    plan = record.get("plan", {})
+    if "claims" in plan or any("optimum" in instance for instance in plan.get("instances", ())):
+        return 3
+    fields = plan["settings"] if plan else record["run"]
+    return 2 if "exact" in fields or "side_rows" in fields else 1
 
 
 @contextmanager
@@ -209,7 +214,7 @@ def _run(key: Key, names: tuple[str, str], time_limit: float | None, found: Meas
 
 def _add(contents: Contents, record: Json) -> None:
     if "plan" in record:
-        contents.plans.append(_plan(record["plan"]))
+        contents.plans.append(Plan.from_data(record["plan"]))
         return
     found = Measurement(**read_back(record["run"]))
     instance, method = record["key"]
@@ -219,12 +224,6 @@ def _add(contents: Contents, record: Json) -> None:
         raise ValueError
     contents.runs[instance, method] = found
     contents.limits[instance, method] = math.inf if limit is None else limit
-
-
-def _plan(data: Json) -> Plan:
-    instances = [Instance(**instance) for instance in data["instances"]]
-    entrants = [Entrant(**entrant) for entrant in data["entrants"]]
-    return Plan(instances, entrants, Settings(**data["settings"]))
 
 
 def _lock(stream: BinaryIO, path: PathLike) -> None:

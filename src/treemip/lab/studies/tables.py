@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from treemip.lab.numerals import number, percent
+from treemip.lab.studies.counterexamples import Counterexample
 from treemip.lab.studies.markup import Table
 from treemip.lab.studies.measuring import spelled_out
 from treemip.lab.studies.rows import Row, summaries
@@ -25,10 +26,15 @@ def records(rows: list[Row], checks: list[Check]) -> list[dict[str, Any]]:
 
 
 def tables_of(
-    rows: list[Row], checks: list[Check], no_optimum: Mapping[str, str], most: int | None = None
+    rows: list[Row],
+    checks: list[Check],
+    no_optimum: Mapping[str, str],
+    counterexamples: Mapping[str, Counterexample],
+    most: int | None = None,
 ) -> list[Table]:
-    """The bounds, the totals, the theorems and the notes. Each is cut to `most` lines."""
-    found = [_bounds(rows), _totals(rows), _theorems(checks), _notes(rows, no_optimum)]
+    """The bounds, the totals, the claims and the notes. Each is cut to `most` lines."""
+    found = [_bounds(rows), _totals(rows), _theorems(checks), _refutations(counterexamples)]
+    found.append(_notes(rows, no_optimum))
     return [table.cut(most, "print shows all") for table in found if table.lines]
 
 
@@ -72,6 +78,11 @@ def _theorems(checks: list[Check]) -> Table:
     claims = list(dict.fromkeys(check.claim for check in checks))
     lines = [[name, *found.values()] for name, found in _verdicts_by_instance(checks).items()]
     return Table("Theorems", ["instance", *claims], "l" * (1 + len(claims)), lines)
+
+
+def _refutations(counterexamples: Mapping[str, Counterexample]) -> Table:
+    lines = [[claim, each.found_on, each.description] for claim, each in counterexamples.items()]
+    return Table("Counterexamples", ["claim", "shrunk from", "instance"], "lll", lines, wraps=True)
 
 
 def _notes(rows: list[Row], no_optimum: Mapping[str, str]) -> Table:
