@@ -15,20 +15,18 @@ from operator import le
 from random import Random
 from typing import Any
 
-import numpy as np
-
 from treemip.lab.polyhedra import library, sizes
 from treemip.lab.polyhedra.affine import hull_of_dominant
 from treemip.lab.polyhedra.inner_approximation import InnerApproximation, point_near
-from treemip.lab.polyhedra.projection import Formulation, Projection, RelaxedModel, name_of
+from treemip.lab.polyhedra.projection import Formulation, name_of
+from treemip.lab.polyhedra.repricing import model_for_all_costs
 from treemip.lab.polyhedra.separation import Separator
 from treemip.lab.polyhedra.space import Space
 from treemip.lab.polyhedra.trees import TreeList, minimal_trees
 from treemip.lab.polyhedra.vectors import Integers, Oracle, Point, coprime, inner
 from treemip.lab.relaxation.point import Edge
-from treemip.models.core.costs import Exact, rational
-from treemip.models.core.errors import InputError, Stopped, TooLargeError
-from treemip.models.core.graph_problem import GraphProblem
+from treemip.models.core.costs import Exact
+from treemip.models.core.errors import InputError, Stopped
 from treemip.models.core.problem import Problem
 from treemip.solvers.core.interrupts import interruptible
 from treemip.solvers.core.run import Run
@@ -95,7 +93,8 @@ class WorstGap:
     message: str = ""
 
     def __str__(self) -> str:
-        found = f"{self.ratio}, with the optimum {self.optimum} and the LP value {self.value}"
+        values = f", with the optimum {self.optimum} and the LP value {self.value}"
+        found = f"{self.ratio}{values if self.optimum else ''}"
         if self.status == "proved":
             return f"the worst ratio is {found}"
         return f"undecided ({self.message}): the worst ratio is at least {found}"
@@ -135,10 +134,12 @@ def dominates(
     """
     names = repr(name_of(first)), repr(name_of(second))
     run = make_run(time_limit=time_limit)
-    space = _checked_space(problem, run)
+    space = _checked_space(problem)
     with interruptible(run), suppress(Stopped):
-        relaxations = _relaxation(space, first, run), _relaxation(space, second, run)
-        if (costs := _refuting_costs(*relaxations, space, run)) is None:
+        models = model_for_all_costs(space, first, run), model_for_all_costs(space, second, run)
+        relaxations = models[0].projection, models[1].projection
+        implied = models[0].implies(models[1], run)
+        if implied or (costs := _refuting_costs(*relaxations, space, run)) is None:
             return Dominance(True, "{} dominates {} on this graph".format(*names))
         points = [relaxation.minimum(costs, run) for relaxation in relaxations]
         low, high = (math.inf if x is None else Fraction(inner(costs, x)) for x in points)
@@ -178,10 +179,11 @@ def worst_gap(
     """
     name = name_of(formulation)
     run = make_run(time_limit=time_limit)
-    space = _checked_space(problem, run)
+    space = _checked_space(problem)
     worst = WorstGap("undecided", Fraction(1), _by_edge(space, (0,) * space.size))
     with interruptible(run), suppress(Stopped):
-        relaxation, trees = _relaxation(space, formulation, run), minimal_trees(space, run)
+        trees = _trees_for_a_hull(space, run)
+        relaxation = model_for_all_costs(space, formulation, run).projection
         for costs in _critical_costs(trees, relaxation, run):
             tree, point = trees.minimum(costs, run), relaxation.minimum(costs, run)
             if tree is None:
@@ -236,7 +238,7 @@ def _refuting_costs(first: Oracle, second: Oracle, space: Space, run: Run) -> In
         return (1,) * space.size
     if not space.size:
         return None
-    trees, separator = minimal_trees(space, run), Separator(second, other, True, run)
+    trees, separator = _trees_for_a_hull(space, run), Separator(second, other, True, run)
     soon = (point for _, point in _shots(trees, first, run))
     for point in chain(soon, InnerApproximation(first, own, True, run).points(trees.points())):
         if all(map(le, point_near(second, point, True, run), point)):
@@ -246,49 +248,19 @@ def _refuting_costs(first: Oracle, second: Oracle, space: Space, run: Run) -> In
     return None
 
 
-def _checked_space(problem: Problem[Any], run: Run) -> Space:
+def _checked_space(problem: Problem[Any]) -> Space:
     space = Space(problem)
     library.require_ppl()
-    sizes.require_small_hull(space.size, f"{space.noun}s with any costs", run)
-    sizes.require_listable_trees(space)
+    sizes.require_few_edges(space)
     return space
 
 
-def _relaxation(space: Space, formulation: Formulation, run: Run) -> Projection:
-    """One polyhedron can answer for all costs only if they enter just the objective, linearly.
-
-    A second model, with other costs, shows most models for which that fails.
-    """
-    model, other_space = RelaxedModel(space, formulation, run), Space(_repriced(space.problem))
-    model.require_bounded(run, above=False)
-    other = None
-    with suppress(TooLargeError):  # as with layers for a distance
-        other = RelaxedModel(other_space, formulation, run)
-    if other is None or not model.has_rows_of(other):
-        raise InputError(
-            f"the rows of {model.name!r} change with the costs, so no one polyhedron answers for "
-            "all costs; put a budget or a max_distance on another edge attribute"
-        )
-    if not other.minimises(list(map(rational, other_space.network.costs.tolist())), run):
-        raise InputError(
-            f"{model.name!r} does not minimise just the sum of the edges' costs here, as with "
-            "prizes, node costs or prices for loads; tm.polytope still gives its polyhedron"
-        )
-    return model.projection
-
-
-def _repriced(problem: GraphProblem) -> GraphProblem:
-    """With different whole costs, the dearest for the edge that was cheapest."""
-    network, arguments = problem.network, problem.arguments()
-    make: Any = type(problem)
-    if make is not problem.kind_class() or make.parameters().keys() - arguments.keys():
-        return problem  # it cannot be made again
-    costs = network.edge_count + 1 - network.costs.argsort().argsort()
-    costs += np.array_equal(costs, network.costs)
-    pairs = zip(network.edge_data or (), costs.tolist(), strict=False)
-    data = [{**attributes, network.weight: cost} for attributes, cost in pairs]
-    other: GraphProblem = make(replace(network, costs=costs, edge_data=data or None), **arguments)
-    return other
+def _trees_for_a_hull(space: Space, run: Run) -> TreeList:
+    sizes.require_small_hull(space.size, run)
+    sizes.require_listable_trees(space)
+    trees = minimal_trees(space, run)
+    sizes.require_small_hull(space.size, run, len(trees))
+    return trees
 
 
 def _by_edge(space: Space, costs: Integers) -> dict[Edge, int]:

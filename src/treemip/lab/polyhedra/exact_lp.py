@@ -28,12 +28,10 @@ class ExactLp:
 
     def __init__(self, lp: RationalLp, separators: Sequence[Separate] = ()) -> None:
         self._lp, self._separators = copy(lp), separators
-        self._lp.rows, self._is_plainly_empty = [], checks.has_empty_range(lp)
-        bounds = (ExactRow({column: 1}, ends) for column, ends in enumerate(lp.bounds))
-        self._integer_rows = [half for row in bounds for half in _one_sided(row)]
+        self._lp.rows, self._is_plainly_empty = list(lp.rows), checks.has_empty_range(lp)
+        self._integer_rows = [half for row in bounds_and_rows(lp) for half in _one_sided(row)]
         self._feasible: set[Point] = set()
         self._highs: tuple[Run, Highs] | None = None
-        self._add(lp.rows)
 
     def with_row(self, row: ExactRow) -> "ExactLp":
         narrower = ExactLp(self._lp, self._separators)
@@ -89,6 +87,10 @@ class ExactLp:
             sum([factor * scaled[column] for column, factor in terms.items()]) >= side * denominator
             for terms, side in self._integer_rows
         )
+
+
+def bounds_and_rows(lp: RationalLp) -> list[ExactRow]:
+    return [*(ExactRow({column: 1}, ends) for column, ends in enumerate(lp.bounds)), *lp.rows]
 
 
 def _one_sided(row: ExactRow) -> Iterator[tuple[dict[int, int], int]]:

@@ -41,6 +41,13 @@ class RootCutSeparator:
             return None
         return cls(lp, block, family, family.members.graph)
 
+    @property
+    def statement(self) -> tuple[object, ...]:
+        """Two separators with the same one find the same rows."""
+        graph = self.graph
+        arcs = [(x.name, x.value if x.fixed else None) for x in self.block.selected.values()]
+        return arcs, graph.root, graph.terminals, graph.tail, graph.head, graph.directed
+
     def __call__(self, point: Point, run: Run) -> list[ExactRow]:
         graph = self.graph
         values = [self.lp.value_of(x, point) for x in self.block.selected.values()]

@@ -114,9 +114,10 @@ class Polytope:
         if self._span is None or not self.dimension:
             return Hull([] if self._span is None else self._span.points, [])
         with _limited(self._time_limit) as run:
-            sizes.require_small_hull(self.dimension, "dimensions of a hull", run)
             if isinstance(self._oracle, TreeList):
+                sizes.require_small_hull(self.dimension, run, len(self._oracle))
                 return library.hull(self._oracle.points(), self._dominant, run)
+            sizes.require_small_hull(self.dimension, run)
             return hull_of_relaxation(self._space, self._oracle, self._span, self._dominant, run)
 
     def _is_valid(self, row: Row, run: Run) -> bool:

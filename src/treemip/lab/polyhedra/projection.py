@@ -1,7 +1,6 @@
 """A formulation's LP relaxation, projected on the edges or arcs of its problem."""
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -9,12 +8,12 @@ from treemip.formulations.support.arcs import Arcs
 from treemip.formulations.support.binding import tree_blocks
 from treemip.formulations.support.formulation import Model, until_stopped
 from treemip.formulations.support.separated import active_families
-from treemip.lab.exact.rational_lp import ExactRow, NotProved, RationalLp, Terms, dot
-from treemip.lab.polyhedra.exact_lp import ExactLp
+from treemip.lab.exact.rational_lp import ExactRow, NotProved, Range, RationalLp, Terms, dot, within
+from treemip.lab.polyhedra.exact_lp import ExactLp, bounds_and_rows
 from treemip.lab.polyhedra.families import RootCutSeparator, listed_rows
 from treemip.lab.polyhedra.library import Unbounded
 from treemip.lab.polyhedra.space import Space
-from treemip.lab.polyhedra.vectors import Point, Row, unit
+from treemip.lab.polyhedra.vectors import Point, Row
 from treemip.modelling import only_tree_block
 from treemip.models.core.costs import Exact, plainest, rational
 from treemip.models.core.errors import InputError
@@ -88,12 +87,11 @@ class RelaxedModel:
     def require_bounded(self, run: Run, *, above: bool) -> None:
         """No coordinate may be negative, nor, if `above`, as large as one likes."""
         size = self.projection.size
-        for place, name in enumerate(self._space.names()):
-            with suppress(Unbounded):
-                point = self.projection.minimum(unit(size, place), run)
-                if point is None or point[place] >= 0:
-                    continue
-            raise InputError(f"{self.name!r} allows a negative value for {name!r}; bound it by 0")
+        for name, (terms, rest) in zip(
+            self._space.names(), self.projection.coordinates, strict=True
+        ):
+            if not self._keeps(terms, (-rest, None), run):
+                raise InputError(f"{self.name!r} lets {name!r} be negative; bound it by 0")
         try:
             self.projection.minimum([-1 if above else 0] * size, run)
         except Unbounded:
@@ -106,18 +104,49 @@ class RelaxedModel:
         """Whether the two are the same but for their objectives."""
         return self._statement() == other._statement()
 
+    def implies(self, other: "RelaxedModel", run: Run) -> bool:
+        """Whether each point here is one there, if variables of one name are taken for the same.
+
+        That is how most dominations are proved by hand, and it needs no hull.
+        """
+        column = {name: place for place, name in enumerate(self._columns)}
+        if not column.keys() >= set(other._columns) or other.lp.fixed_outside_bounds:
+            return False
+
+        def renamed(terms: Terms) -> Terms:
+            return {column[other._columns[j]]: factor for j, factor in terms.items()}
+
+        coordinates = [(renamed(terms), rest) for terms, rest in other.projection.coordinates]
+        if coordinates != self.projection.coordinates:
+            return False
+        own = [separator.statement for separator in self._separators]
+        if any(separator.statement not in own for separator in other._separators):
+            return False
+        held = {(frozenset(row.terms.items()), row.sides) for row in bounds_and_rows(self.lp)}
+        for row in bounds_and_rows(other.lp):
+            terms = renamed(row.terms)
+            if (frozenset(terms.items()), row.sides) not in held and not self._keeps(
+                terms, row.sides, run
+            ):
+                return False
+        return True
+
     def minimises(self, costs: Sequence[Exact], run: Run) -> bool:
         """Whether the objective is to minimise `costs @ x`, at each point of the relaxation."""
         lp = self.lp
         terms, constant = _summed([(1, (lp.costs, lp.offset)), (-1, self.projection.form(costs))])
-        for sign in (1, -1):
+        return lp.sign > 0 and self._keeps(terms, (-constant, -constant), run)
+
+    def _keeps(self, terms: Terms, sides: Range, run: Run) -> bool:
+        """Whether the terms stay within the sides at each point."""
+        for sign in (sign for sign, side in zip((1, -1), sides, strict=True) if side is not None):
             try:
                 point = self.projection.lp.minimum({j: sign * c for j, c in terms.items()}, run)
             except Unbounded:
                 return False
-            if point is not None and dot(terms, point) + constant:
+            if point is not None and not within(dot(terms, point), sides):
                 return False
-        return lp.sign > 0
+        return True
 
     def _statement(self) -> tuple[object, ...]:
         """In the variables' names, as their order may follow the costs."""
@@ -127,10 +156,7 @@ class RelaxedModel:
 
         return (
             {(named(row.terms), row.sides) for row in self.lp.rows},
-            [
-                (s.graph.root, s.graph.terminals, s.graph.tail, s.graph.head)
-                for s in self._separators
-            ],
+            [separator.statement for separator in self._separators],
             set(zip(self._columns, self.lp.bounds, strict=True)),
             [(named(terms), constant) for terms, constant in self.projection.coordinates],
         )

@@ -8,7 +8,8 @@ from treemip.solvers.core.run import Run
 
 MOST_COORDINATES = 100
 MOST_EDGE_SETS = 2**21
-MOST_DIMENSIONS = 20  # of a hull; beyond it, few end within a day
+# Past these two a hull is unlikely to end, so it needs a time limit.
+MOST_DIMENSIONS, MOST_TREES = 20, 5000
 MOST_DIMENSIONS_UNDER_A_TIME_LIMIT = 30
 _SMALLER = "take a smaller graph"
 
@@ -27,10 +28,15 @@ def require_listable_trees(space: Space) -> None:
     require_at_most(edge_sets(space), MOST_EDGE_SETS, "sets of edges that may be trees", _SMALLER)
 
 
-def require_small_hull(dimensions: int, what: str, run: Run) -> None:
+def require_few_edges(space: Space) -> None:
+    most = MOST_DIMENSIONS_UNDER_A_TIME_LIMIT
+    require_at_most(space.size, most, f"{space.noun}s with any costs", _SMALLER)
+
+
+def require_small_hull(dimensions: int, run: Run, trees: int = 0) -> None:
+    what = "dimensions of a hull"
     require_at_most(dimensions, MOST_DIMENSIONS_UNDER_A_TIME_LIMIT, what, _SMALLER)
     if run.deadline == math.inf:
-        way_out = (
-            f"{_SMALLER}, or give a time_limit, which allows {MOST_DIMENSIONS_UNDER_A_TIME_LIMIT}"
-        )
+        way_out = f"{_SMALLER}, or give a time_limit"
         require_at_most(dimensions, MOST_DIMENSIONS, what, way_out)
+        require_at_most(trees, MOST_TREES, "trees in a hull", way_out)

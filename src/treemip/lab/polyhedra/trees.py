@@ -1,7 +1,8 @@
 """All trees of a problem: the sets of edges with no cycle that its own checker accepts."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from treemip.models.steiner.variant import Variant
 from treemip.solvers.core.run import Run
 
 Edges = tuple[int, ...]
-Forest = tuple[Edges, int, int]  # with its nodes and its leaves, as bit masks
 
 
 class TreeList:
@@ -63,17 +63,20 @@ def minimal_trees(space: Space, run: Run) -> TreeList:
 
 def listed_trees(space: Space, pruned: bool, run: Run) -> TreeList:
     """With `pruned`, only the trees that have no needless leaf."""
-    problem = space.problem
+    problem, network = space.problem, space.network
     roots = _roots(problem) if space.both_ways else []
     # A user's subclass may accept other trees than the variant that it inherits describes.
-    is_ours = type(problem).__module__.startswith("treemip.")
-    variant: Variant | None = problem.variant() if is_ours and hasattr(problem, "variant") else None
-    forests = _forests(problem.network, run)
-    if variant is not None:
-        forests = filter(_screen(variant, pruned), forests)
-    trees = [edges for edges, _, _ in forests if _is_accepted(problem, edges)]
-    if pruned and variant is None:
-        trees = _without_needless_leaves(problem, trees, run)
+    if type(problem).__module__.startswith("treemip.") and hasattr(problem, "variant"):
+        variant: Variant = problem.variant()
+        merged = _mask(variant.merged)
+        held = _mask(variant.terminals.tolist()) & ~merged
+        no_leaves = ~(_mask(np.flatnonzero(variant.marked).tolist()) | merged) if pruned else 0
+        forests = _forests(network, run, held, no_leaves, one_tree=not merged)
+        is_plain = problem.is_hub and not network.directed  # then the checker asks no more
+        trees = [edges for edges in forests if (edges and is_plain) or _is_accepted(problem, edges)]
+    else:
+        trees = [edges for edges in _forests(network, run) if _is_accepted(problem, edges)]
+        trees = _without_needless_leaves(problem, trees, run) if pruned else trees
     matrix = np.zeros((len(trees), space.size), dtype=np.int64)
     for row, edges in zip(matrix, trees, strict=True):
         run.stop_if_expired()
@@ -81,35 +84,31 @@ def listed_trees(space: Space, pruned: bool, run: Run) -> TreeList:
     return TreeList(matrix)
 
 
-def _forests(network: Network, run: Run) -> Iterator[Forest]:
+def _forests(
+    network: Network, run: Run, held: int = 0, no_leaves: int = 0, one_tree: bool = False
+) -> Iterator[Edges]:
+    """The empty forest, and those that meet all nodes of `held` and have no leaf in `no_leaves`.
+
+    Sets of nodes are bit masks. The source of an arborescence is no leaf.
+    """
     ends = list(zip(network.tails.tolist(), network.heads.tolist(), strict=True))
+    ahead = [_mask(chain.from_iterable(ends[edge:])) for edge in range(len(ends))]
     stack: list[tuple[Edges, int, int, list[int]]] = [((), 0, 0, list(range(network.node_count)))]
     while stack:
         run.stop_if_expired()
         edges, nodes, inner, parts = stack.pop()
-        yield edges, nodes, nodes & ~inner
+        wanting = held & ~nodes | no_leaves & nodes & ~inner  # each of these needs another edge
+        if not edges or not (wanting or (one_tree and nodes.bit_count() > len(edges) + 1)):
+            yield edges
         for edge in range(edges[-1] + 1 if edges else 0, len(ends)):
+            if wanting & ~ahead[edge]:
+                break
             tail, head = ends[edge]
             if (kept := parts[tail]) != (merged := parts[head]):
                 both = 1 << tail | 1 << head
                 joined = [kept if part == merged else part for part in parts]
-                stack.append(((*edges, edge), nodes | both, inner | nodes & both, joined))
-
-
-def _screen(variant: Variant, pruned: bool) -> Callable[[Forest], bool]:
-    """A test that every tree passes, and that is many times as fast as the checker."""
-    held, marked = _mask(variant.terminals.tolist()), _mask(np.flatnonzero(variant.marked).tolist())
-    roots = _mask(variant.merged)
-
-    def passes(forest: Forest) -> bool:
-        edges, nodes, leaves = forest
-        if pruned and leaves & ~(marked | roots):
-            return False
-        if roots or not edges:
-            return True
-        return nodes.bit_count() == len(edges) + 1 and not held & ~nodes
-
-    return passes
+                grown = 1 << tail if network.directed else nodes & both
+                stack.append(((*edges, edge), nodes | both, inner | grown, joined))
 
 
 def _mask(members: Iterable[int]) -> int:
