@@ -149,3 +149,25 @@ def test_points_with_obstacles(read):
 def test_several_instances_in_a_file(saved):
     problems = tm.read_all(saved(stp() + stp(terminals="T 2"), "pair.stp"))
     assert [(p.name, p.terminals) for p in problems] == [("pair#1", [1, 3]), ("pair#2", [2])]
+
+
+@pytest.mark.parametrize(
+    ("count", "lines"),
+    [
+        ("Edges 4", "E 1 2 4\nE 2 3 1"),
+        ("Arcs 4", "A 1 2 4 5\nA 2 3 1 1"),
+        ("Edges 3", "E 1 2 4\nA 2 3 1"),
+        ("Edges 2", "A 1 2 4\nA 2 3 1\nA 2 1 4\nA 3 2 1"),
+    ],
+)
+def test_the_two_ways_of_an_edge_may_count_once_or_twice(read, caplog, count, lines):
+    expected = content(read(stp(lines)))
+    assert not caplog.text
+    assert content(read(stp(f"{count}\n{lines}"))) == expected
+    assert f"line 3 declares {count[-1]} edges" in caplog.text
+
+
+@pytest.mark.parametrize("graph", ["Arcs 4\nA 1 2 4\nA 2 3 1", "Edges 1\nE 1 2 4\nE 2 3 1"])
+def test_other_counts_are_wrong(read, graph):
+    with pytest.raises(tm.InputError, match=r"line 3: \d \w+ are declared, but 2 are listed"):
+        read(stp(graph))

@@ -38,7 +38,7 @@ def read_graph(section: Section, stated_directed: bool) -> GraphSection:
     """If the file states a directed problem and has only E lines, those are arcs."""
     lines = _tidy_lines(section, stated_directed) or _any_lines(section, stated_directed)
     keywords, ends, costs = lines.keywords, lines.ends, lines.costs
-    keywords.check_count(("Edges", "Arcs"), len(ends))
+    _check_count(lines)
     nodes, has_costs = _nodes(keywords), bool(costs.shape[1])
     if not has_costs:
         costs = np.ones((len(ends), 1), dtype=np.int64)
@@ -59,6 +59,24 @@ def read_graph(section: Section, stated_directed: bool) -> GraphSection:
     network = Network.from_arrays(tails, heads, costs, directed=directed, labels=nodes)
     numbers = lines.numbers and np.repeat(lines.numbers, kept.sum(axis=1)).tolist()
     return GraphSection(network, keywords, has_costs, numbers)
+
+
+def _check_count(lines: _Lines) -> None:
+    """Writers differ on whether the two ways of an edge count once or twice."""
+    keywords, ends, names = lines.keywords, lines.ends, ("Edges", "Arcs")
+    declared = keywords.count(*names)
+    if declared in (None, len(ends)):
+        return
+    if declared == len(ends) + np.count_nonzero(lines.paired | ~lines.is_arc):
+        reading = "both ways of each"
+    elif len(ends) == 2 * declared and sorted(ends.tolist()) == sorted(ends[:, ::-1].tolist()):
+        reading = "two opposite lines as one"
+    else:
+        return keywords.check_count(names, len(ends))
+    keywords.section.source.note(
+        f"line {keywords.rows(*names).lines[0]} declares {declared} edges and {len(ends)} are "
+        f"listed, so it is taken to count {reading}; to settle it, write {len(ends)} there"
+    )
 
 
 def _tidy_lines(section: Section, stated_directed: bool) -> _Lines | None:
