@@ -26,6 +26,8 @@ import treemip as tm
 
 TIME_TARGET = 20
 MEMORY_TARGET = 13
+OPTIONS = {".geojson": {"geographic": True}, ".tntp": {"root": 1, "terminals": []}}
+OPTIONS |= {suffix: {} for suffix in (".nex", ".dist", ".pins", ".nets")}
 
 
 def lines(pattern, rows):
@@ -50,6 +52,31 @@ def other_programs_files(edges, nodes, states):
         "networkx edge list": (".edgelist", lines("{} {} {{'weight': {}}}", edges)),
         "NEXUS": (".nex", nexus + lines("T{} {}", enumerate(states)) + ";\nend;\n"),
         "GeoJSON": (".geojson", streets(count)),
+    }
+
+
+def engineering_files(edges, nodes, points, matrix):
+    """Likewise."""
+    numbers = [[node] for node in range(1, nodes + 1)]
+    pipes = lines("P{} {} {} {} 100 130 0 Open", [(n, *edge) for n, edge in enumerate(edges)])
+    water = f"[JUNCTIONS]\n{lines('{} 10 1.5', numbers)}[PIPES]\n{pipes}[COORDINATES]\n"
+    case = "mpc.baseMVA = 10;\nmpc.bus = [\n" + lines("{} 1 9 4 0 0 1 1 0 11 1 1.1 0.9;", numbers)
+    case += "];\nmpc.branch = [\n" + lines("{} {} {} 1 0 0 0 0 0 0 1 -360 360;", edges)
+    case += "];\nmpc.bus(:, [PD QD]) = mpc.bus(:, [PD QD]) / 1e3;\n"
+    roads = f"<FIRST THRU NODE> {nodes // 10}\n<NUMBER OF LINKS> {len(edges)}\n"
+    elements = [{"data": {"id": str(node)}} for (node,) in numbers]
+    elements += [{"data": {"source": str(u), "target": str(v), "cost": c}} for u, v, c in edges]
+    rows = [(taxon, " ".join(row[:taxon])) for taxon, row in enumerate(matrix)]
+    pins = lines("{0} {1[0]} {1[1]}", enumerate(points))
+    nets = lines("Net {0} n{0} 3\n0 0 0\n1 8 {0}\n2 3 5", numbers)
+    return {
+        "EPANET": (".inp", water + lines("{0} {0} 7", numbers) + "[END]\n"),
+        "MATPOWER": (".m", case),
+        "TNTP": (".tntp", roads + lines("{} {} 900 {} 1.5 0.15 4 0 0 1 ;", edges)),
+        "Cytoscape": (".cyjs", json.dumps({"elements": elements}, indent=1)),
+        "PHYLIP distances": (".dist", f"{len(matrix)}\n" + lines("T{} {}", rows)),
+        "a chip's net": (".pins", f"Net 0 clock {len(points)}\n{pins}"),
+        "a chip's many nets": (".nets", nets),
     }
 
 
@@ -112,10 +139,10 @@ def steps(size, folder, wanted):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         options = {"terminals": []} if name in ("CSV edges", "GraphML") else {}
         yield f"read {name}", partial(tm.read, path, **options)
-    for name, (suffix, text) in other_programs_files(edges, nodes, states[: size // 20]).items():
+    others = other_programs_files(edges, nodes, states[: size // 20])
+    for name, (suffix, text) in (others | engineering_files(edges, nodes, points, matrix)).items():
         (path := folder / f"{size}{suffix}").write_text(text)
-        options = {".nex": {}, ".geojson": {"geographic": True}}.get(suffix, {"terminals": []})
-        yield f"read {name}", partial(tm.read, path, **options)
+        yield f"read {name}", partial(tm.read_all, path, **OPTIONS.get(suffix, {"terminals": []}))
     if wanted("read Excel"):
         save_workbook(edges, folder / "book.xlsx")
         yield "read Excel", partial(tm.read, folder / "book.xlsx", terminals=[])

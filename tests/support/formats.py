@@ -10,10 +10,16 @@ FORMAT_SAMPLES = {
     "ferries.gexf": (ISLANDS, 7),
     "ferries.net": (ISLANDS, 7),
     "ferries.edgelist": (ISLANDS, 7),
+    "ferries.cyjs": (ISLANDS, 7),
     "ferries.sif": (ISLANDS, 2),
     "ferries.mtx": ({"terminals": [1, 3]}, 7),
     "ferries.gr": ({"terminals": [4], "root": 1}, 11),
     "beetles.nex": ({}, 8),
+    "hillside.inp": ({"problem": "arborescence"}, 1440.5),
+    "feeder5.m": ({"terminals": [1, 4], "weight": "resistance_ohm"}, 6.25),
+    "town_net.tntp": ({"root": 1, "terminals": [3]}, 11),
+    "isolates.dist": ({}, 27),
+    "chip.nets": ({"instance": 2}, 900),
     "village.geojson": ({"weight": "cost", "terminals": ["plant", "café"]}, 75),
 }
 

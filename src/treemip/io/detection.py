@@ -18,6 +18,7 @@ FORMATS = {
     "diameter": "graphs.orlib:read_diameter",
     "tsplib": "graphs.tsplib:read_tsplib",
     "phylip": "tables.phylip:read_phylip",
+    "phylip-distances": "tables.phylip_distances:read_distances",
     "csv": "tables.reader:read_table",
     "edges": "tables.reader:read_table",
     "points": "tables.reader:read_table",
@@ -34,11 +35,19 @@ FORMATS = {
     "matrix-market": "graphs.matrix_market:read_matrix_market",
     "edgelist": "graphs.edgelist:read_edgelist",
     "nexus": "tables.nexus:read_nexus",
+    "cytoscape": "json_files:read_json",
+    "epanet": "engineering.epanet:read_epanet",
+    "matpower": "engineering.matpower:read_matpower",
+    "tntp": "engineering.tntp:read_tntp",
+    "nets": "engineering.nets:read_nets",
 }
 _SIGNS = {
     "gexf": r"\A\s*(<[?!][\s\S]*?)?<(\w+:)?gexf\b",
     "graphml": r"\A\s*<[?!]|\A\s*<(\w+:)?graphml",
     "json": r'\A\s*(\{\s*("|\}|\Z)|\[\s*[\[{])',
+    "epanet": r"^[ \t]*\[(junctions|reservoirs|pipes)\][ \t]*([;,].*)?$",
+    "matpower": r"^[ \t]*(function[ \t]+(mpc[ \t]*=|\[basemva\b)|(\w+\.)?basemva[ \t]*=)",
+    "tntp": r"^[ \t]*<number of (zones|nodes|links)>",
     "stp": r"^[ \t]*(33d32945\b|section[ \t;,]+(comments?|graph|terminals)[ \t;,]*(#.*)?$)",
     "tsplib": r"^[ \t]*((dimension|edge_weight_type)[ \t]*:|(node_coord|edge_weight)_section)",
     "orlib-cmst": r"\A\s*(tc|te|cm|priz)\d+[\w-]*\.(txt|dat)[ \t]*$",
@@ -46,6 +55,8 @@ _SIGNS = {
     "nexus": r"^[ \t]*#nexus[ \t]*(\[.*|begin\b.*)?$",
     "dimacs": r"^[ \t]*p[ \t]+(sp|edge|col)[ \t]+\d+[ \t]+\d+[ \t]*$",
     "pajek": r"^[ \t]*\*vertices[ \t]+\d",
+    "nets": r"^[ \t]*net([ \t]+\d+[ \t]+\S+[ \t]+\d+([ \t]+-\w+)*[ \t]*\n\s*0[ \t]"
+    r"|[ \t]+(?=\S*?[a-z])\S++([ \t]+\d+){1,2}[ \t]*\n\S+/\w+[ \t])",
     "gml": r'^[ \t]*(\w+[ \t]+"[^"\n]*"[ \t]+)?graph\s*\[\s*(#|\w+\s+["\d]|(node|edge)\s*\[)',
     "edgelist": r"\A(\s*+#.*+)*+\s*+[^\n{\"]+[ \t,;|]\{('.*)?\}[ \t]*$",
 }
@@ -54,14 +65,22 @@ _SUFFIXES = {
     "tsplib": ".tsp .atsp",
     "phylip": ".phy .phylip",
     "graphml": ".graphml .xml",
-    "json": ".json .geojson",
+    "json": ".json .geojson .cyjs",
     "gml": ".gml",
     "gexf": ".gexf",
     "pajek": ".paj",
     "matrix-market": ".mtx",
     "nexus": ".nex .nexus .nxs",
+    "tntp": ".tntp",
+    "nets": ".nets",
     "csv": ".csv .tsv .tab .edges .edgelist",
 }
+_SHARED_SUFFIXES = {  # which other formats have too, so that they need a slight sign
+    ".inp": ("epanet", r"^[ \t]*\[\w+\]"),
+    ".m": ("matpower", r"^[ \t]*(function\b|[\w.]+[ \t]*=)"),
+    ".net": ("nets", r"^[ \t]*net\W.*\d"),
+}
+_DISTANCE_SUFFIXES = (".dist", ".mldist", ".dst")  # lists of pairs have them too
 _SAMPLE = 2**16
 
 
@@ -81,14 +100,33 @@ def choose_format(source: Source) -> str:
     for name, suffixes in _SUFFIXES.items():
         if source.suffix in suffixes.split():
             return name
+    name, sign = _SHARED_SUFFIXES.get(source.suffix, ("", ""))
+    if name and re.search(sign, start, re.IGNORECASE | re.MULTILINE):
+        return name
     if source.suffix == ".sif" and "columns" not in source.options:
         return "sif"
+    if _holds_distances(source, start):
+        return "phylip-distances"
     if any(option in source.options for option in ("columns", "separator", "directed", "weight")):
         return "csv"
     if re.match(r"\s*[,;]", start):  # a table's empty corner
         return "csv"
     whole_lines = start if len(source.text) <= _SAMPLE else start.rpartition("\n")[0]
     return _by_shape(Rows.split(source, whole_lines))
+
+
+def _holds_distances(source: Source, start: str) -> bool:
+    """Whether a count is followed by a taxon: a name alone, or one at 0 from itself."""
+    found = re.match(r"\s*([0-9]{1,9})[ \t]*\n\s*(.*)\n?\s*(.*)", start)
+    if not found or "columns" in source.options:
+        return False
+    if source.suffix in _DISTANCE_SUFFIXES:
+        return True
+    first = found[2].split()
+    if first and not is_number(first[0]):
+        return not names_columns(tuple(first)) and len(found[3].split()) > 1
+    square = len(first) == int(found[1]) + 1 > 3 and "capacity" not in source.options
+    return square and re.fullmatch(r"0(\.0*)?", first[1]) is not None
 
 
 def _by_shape(sample: Rows) -> str:

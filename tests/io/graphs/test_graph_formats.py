@@ -45,6 +45,13 @@ def test_sample_has_its_optimum(data, name):
         ("ring.mtx", {"terminals": [1, 4]}, 3),
         ("three.net", {"terminals": ["a", "c"]}, 8),
         ("three.nex", {}, 3),
+        ("ee70254/mixed.graphml", {"terminals": ["a", "c"]}, 2),
+        ("ee70254/network.cyjs", {"terminals": ["A", "C"]}, 2),
+        ("ee70254/water.inp", {"problem": "arborescence"}, 250),
+        ("ee70254/roads.tntp", {"terminals": [1, 3], "weight": "length"}, 6),
+        ("ee70254/distances.phy", {"problem": "arborescence"}, 6),
+        ("ee70254/pins.net", {}, 13),
+        ("ee70254/arcs-counted.stp", {}, 5),
     ],
 )
 def test_files_that_were_misread_or_refused(shared_parent, name, options, right):
@@ -155,7 +162,7 @@ def test_costs_in_text(read, caplog, value):
         for (u, v), cost in costs.items()
     )
     assert tm.solve(read(graphml(links), terminals=["a", "c"])).cost == 12
-    assert "--weight" in caplog.text
+    assert ("--weight" in caplog.text) == ("minutes" not in value)  # a unit's name is evidence
     assert tm.solve(read(graphml(links), terminals=["a", "c"], weight="none")).cost == 1
 
 
@@ -163,7 +170,36 @@ def test_costs_in_text_beside_other_attributes_are_noted(read, caplog):
     link = '{"source": 1, "target": 2, "lanes": "2", "minutes": "5"}'
     text = f'{{"nodes": [{{"id": 1}}, {{"id": 2}}], "links": [{link}]}}'
     assert edges(read(text, terminals=[])) == [(1, 2, 1)]
-    assert "each edge costs 1, though 'lanes' and 'minutes'" in caplog.text
+    assert "each edge costs 1, though 'minutes' may hold costs" in caplog.text
+
+
+@pytest.mark.parametrize("default", ["directed", "undirected"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_graphml_with_arcs_and_edges(read, default, order):
+    marks = ["", ' directed="false"'] if default == "directed" else [' directed="true"', ""]
+    links = [f'<edge source="a" target="b"{marks[0]}/>', f'<edge source="c" target="b"{marks[1]}/>']
+    text = graphml("".join(links[::order])).replace("<graph>", f'<graph edgedefault="{default}">')
+    problem = read(text, terminals=["a"])
+    assert problem.network.directed
+    assert sorted(edges(problem)) == [("a", "b", 1), ("b", "c", 1), ("c", "b", 1)]
+
+
+def test_nexus_symbols_belong_to_their_block(saved):
+    first, second = (
+        NEXUS.format("missing=9", "a 010\nb 011"),
+        NEXUS.format("missing=?", "a 019\nb 011"),
+    )
+    problems = tm.read_all(saved(first + second.removeprefix("#NEXUS")))
+    assert [problem.points[0] for problem in problems] == [(0, 1, 0), (0, 1, 9)]
+
+
+def test_nexus_digit_that_matches_the_first_row(read):
+    assert read(NEXUS.format("matchchar=9", "a 010\nb 991")).points == [(0, 1, 0), (0, 1, 1)]
+
+
+@pytest.mark.parametrize("suffix", [".inp", ".m", ".net", ".dist"])
+def test_an_edge_list_may_have_another_formats_suffix(read, suffix):
+    assert edges(read("a b 4\nb c 1\n", f"roads{suffix}", terminals=[]))[0] == ("a", "b", 4)
 
 
 def test_nexus_dialects(read, caplog):
@@ -211,6 +247,10 @@ def test_nexus_dialects(read, caplog):
         (MTX + "array real general\n1000000 1000000\n1\n", "line 3: 1000000000000 entries"),
         (NEXUS.format("missing=?", "a 010\nb 0?1"), r"line 7: 'b' has the state '\?'"),
         (NEXUS.format("missing=?", "a 010\nb 0(01)1"), "line 7: 'b' has several states"),
+        (NEXUS.format("missing=9", "a 010\nb 019"), "line 7: 'b' has the state '9', .* missing"),
+        (NEXUS.format("GAP = '2'", "a 012\nb 011"), "line 6: 'a' has the state '2', .* gap"),
+        (NEXUS.format('equate="2={01}"', "a 010\nb 012"), "line 7: 'b' has the state '2'"),
+        (graphml('\n<edge source="a" target="b" directed="back"/>'), "line 2: .*true or false"),
         (NEXUS.format("missing=?", "a 010"), "line 3: the MATRIX has 1 taxa, but NTAX is 2"),
         (NEXUS.format("missing=?", "a 010\nb 0x1"), "line 7: .*'x'"),
         (NEXUS.format("missing=?", "a 010\nb 01"), "line 7: 'b' has too few characters"),

@@ -36,13 +36,15 @@ def test_any_way_of_saving(data, read, name):
         assert content(read(text, "download", **options)) == expected
 
 
-@every_sample
+# MATLAB and JavaScript tell the cases apart.
+@pytest.mark.parametrize("name", [n for n in FORMAT_SAMPLES if not n.endswith((".m", ".cyjs"))])
 @pytest.mark.parametrize("case", [str.upper, str.lower])
 def test_any_letter_case(data, read, name, case):
     def summary(problem):
         return case(str(problem.points if problem.on_points else edges(problem)))
 
     options = {} if name.endswith((".nex", ".geojson")) else {"terminals": []}
+    options = FORMAT_SAMPLES[name][0] if name.endswith(".nets") else options
     changed = read(case((data / name).read_text(encoding="utf-8")), case(name), **options)
     assert summary(changed) == summary(tm.read(data / name, **options))
 
@@ -68,7 +70,10 @@ def test_any_bytes_give_a_problem_or_an_input_error(data, saved, name):
 
 @pytest.mark.parametrize(
     "name",
-    ["ferries.gml", "ferries.gexf", "ferries.gr", "ferries.mtx", "beetles.nex", "village.geojson"],
+    [
+        *("ferries.gml", "ferries.gexf", "ferries.gr", "ferries.mtx", "ferries.cyjs"),
+        *("beetles.nex", "village.geojson", "town_net.tntp"),
+    ],
 )
 def test_a_truncated_file_is_never_a_smaller_problem(data, read, name):
     options, whole = FORMAT_SAMPLES[name][0], (data / name).read_bytes()

@@ -6,7 +6,7 @@ from treemip.io.graphs.attributed import AttributedGraph, Element
 from treemip.io.graphs.naming import node_labels
 from treemip.io.graphs.xml_parser import XmlParser
 from treemip.io.instance import Instance
-from treemip.io.text.source import Source
+from treemip.io.text.source import Source, quoted
 
 
 def read_graphml(source: Source) -> list[Instance]:
@@ -16,6 +16,8 @@ def read_graphml(source: Source) -> list[Instance]:
     parser.parse()
     if not parser.graphs:
         raise source.error(source.last_line, "the file has no GraphML <graph>")
+    for graph, edges in zip(parser.graphs, parser.edges, strict=True):
+        graph.add_edges(edges)
     return [
         graph.instance(source, node_labels(source, graph, names_first=False))
         for graph in parser.graphs
@@ -26,6 +28,7 @@ class _Parser(XmlParser):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self.graphs: list[AttributedGraph] = []
+        self.edges: list[list[tuple[Element, bool]]] = []  # of each graph, and which are arcs
         self.keys: dict[str, dict[str, str]] = {}
         self.defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}, "graph": {}}
         self.open: list[tuple[str, dict[str, str], dict[str, Any]]] = []  # tag, attributes, data
@@ -53,6 +56,7 @@ class _Parser(XmlParser):
         elif tag == "graph":
             directed = attributes.get("edgedefault", "").strip().lower() == "directed"
             self.graphs.append(AttributedGraph(directed, data=data))
+            self.edges.append([])
         elif tag == "node":
             self.graphs[-1].nodes.append(Element(self.line, (self.needed(attributes, "id"),), data))
         elif tag == "edge":
@@ -62,13 +66,11 @@ class _Parser(XmlParser):
         self.open.append((tag, attributes, data))
 
     def add_edge(self, attributes: dict[str, str], data: dict[str, Any]) -> None:
-        graph = self.graphs[-1]
-        directed = attributes.get("directed", str(graph.directed)).lower() in ("true", "1")
-        if directed != graph.directed and graph.edges:
-            raise self.error("directed and undirected edges are mixed; write each edge as two arcs")
-        graph.directed = directed
+        stated = attributes.get("directed", str(self.graphs[-1].directed)).strip().lower()
+        if stated not in ("true", "1", "false", "0"):
+            raise self.error(f"an edge's `directed` must be true or false, not {quoted(stated)}")
         ends = self.needed(attributes, "source"), self.needed(attributes, "target")
-        graph.edges.append(Element(self.line, ends, data))
+        self.edges[-1].append((Element(self.line, ends, data), stated in ("true", "1")))
 
     def end(self) -> None:
         if self.within_value:

@@ -12,6 +12,7 @@ from treemip.models.core.errors import InputError
 
 _COMMENTS_AND_QUOTES = re.compile(r"\[[^][]*+(?:\[[^][]*+\][^][]*+)*+\]|(?<!\w)'(?:[^']|'')*+'")
 _COMMAND = re.compile(r"\s*+(\w*+)\s*+(\w*+)[^;]*+;")
+_DIGIT_MARK = r"""(?i)\b(missing|gap)\s*=\s*["']?([0-9])"""
 _BLOCKS = ("taxa", "data", "characters")
 _NEEDED = ("dimensions", "taxlabels", "format", "matrix")
 _UNUSED = ("wtset", "exset", "typeset", "ancstates")
@@ -30,7 +31,13 @@ def read_nexus(source: Source) -> list[Instance]:
         raise source.error(
             source.last_line, "the file has no DATA or CHARACTERS block with a MATRIX"
         )
-    return [_instance(source, commands, matrix) for matrix in matrices]
+    blocks = re.findall(
+        r"(?is)\bbegin\s+(?:data|characters)\b(.*?)\b(matrix|end|endblock)\b", commands
+    )
+    formats = [head for head, last in blocks if last.lower() == "matrix"]
+    if len(formats) != len(matrices):
+        formats = [commands] * len(matrices)
+    return [_instance(source, commands, *each) for each in zip(matrices, formats, strict=True)]
 
 
 def _blank(text: str) -> str:
@@ -78,6 +85,14 @@ def _refuse_other_layouts(source: Source, command: re.Match[str]) -> None:
         raise source.error(line, f"{(found[1] or found[2]).upper()} is not supported")
 
 
+def _with_digits_as_states(command: re.Match[str]) -> str:
+    """DendroPy fails on some FORMATs that declare a digit as missing, so it is not told."""
+    if not re.search(_DIGIT_MARK, command[0]):
+        return command[0]
+    declarations = rf"""{_DIGIT_MARK}["']?|\bsymbols\s*=\s*"[^"]*\""""
+    return re.sub(declarations, lambda found: _blank(found[0]), command[0])
+
+
 def _matrices(source: Source, commands: str) -> list[Any]:
     import dendropy
 
@@ -100,7 +115,7 @@ def _matrices(source: Source, commands: str) -> list[Any]:
 
     try:
         found = dendropy.DataSet.get(
-            data=commands,
+            data=re.sub(r"(?i)\bformat\b[^;]*", _with_digits_as_states, commands),
             schema="nexus",
             taxon_namespace=Taxa(),
             exclude_trees=True,
@@ -130,7 +145,18 @@ def _row_error(source: Source, name: str, message: str) -> InputError:
     return source.error(line, f"{quoted(name)} {message}")
 
 
-def _instance(source: Source, commands: str, matrix: Any) -> Instance:
+def _digits_with_other_meanings(head: str) -> dict[str, str]:
+    """From the FORMAT in the head of a block."""
+    meanings: dict[str, str] = {}
+    for equate in re.findall(r"""(?i)\bequate\s*=\s*["']([^"']*)""", head):
+        digits = re.findall(r"([0-9])\s*=", equate)
+        meanings |= dict.fromkeys(digits, "which EQUATE makes stand for others")
+    for word, digit in re.findall(_DIGIT_MARK, head):
+        meanings[digit] = f"which FORMAT declares as {word.lower()}"
+    return meanings
+
+
+def _instance(source: Source, commands: str, matrix: Any, head: str) -> Instance:
     if matrix.data_type != "standard":
         message = (
             f"the DATATYPE is {matrix.data_type}; only standard characters, as digits, are read"
@@ -140,6 +166,7 @@ def _instance(source: Source, commands: str, matrix: Any) -> Instance:
         count: {int(n) for n in re.findall(rf"(?i)\b{count}\s*=\s*([0-9]{{1,18}})", commands)}
         for count in ("ntax", "nchar")
     }
+    others = _digits_with_other_meanings(head)
     names: list[str] = []
     rows: list[str] = []
     for taxon, states in matrix.items():
@@ -150,10 +177,11 @@ def _instance(source: Source, commands: str, matrix: Any) -> Instance:
             )
         names.append(taxon.label)
         rows.append("".join(symbols))
-        if stranger := re.search(r"\(\)|[^0-9]", rows[-1]):
+        if stranger := re.search("|".join([r"\(\)|[^0-9]", *others]), rows[-1]):
             state = (
                 "several states at once" if stranger[0] == "()" else f"the state {stranger[0]!r}"
             )
+            state += f", {others[stranger[0]]}" if stranger[0] in others else ""
             raise _row_error(
                 source, taxon.label, f"has {state}; each character must have one, a digit"
             )

@@ -1,4 +1,7 @@
-"""PHYLIP's discrete characters: `taxa characters`, then each taxon's name and states."""
+"""PHYLIP's discrete characters: `taxa characters`, then each taxon's name and states.
+
+A file that starts with one number holds distances, which `phylip_distances` reads.
+"""
 
 import re
 from collections.abc import Callable
@@ -7,6 +10,7 @@ from itertools import product
 import numpy as np
 
 from treemip.io.instance import Instance
+from treemip.io.tables.phylip_distances import COUNT, read_distances
 from treemip.io.text.numbers import is_count
 from treemip.io.text.source import Source, quoted
 from treemip.models.core.wording import counted
@@ -43,7 +47,10 @@ def read_phylip(source: Source) -> list[Instance]:
     source.check_encoding_of_labels()
     source.require_memory(20)
     lines = [(n, line) for n, line in enumerate(source.text.split("\n"), 1) if line.strip()]
-    position = next((i for i, (_, line) in enumerate(lines) if _HEADER.fullmatch(line)), 0)
+    starts = (_HEADER.fullmatch(line) or COUNT.fullmatch(line) for _, line in lines)
+    position = next((at for at, start in enumerate(starts) if start), 0)
+    if COUNT.fullmatch(lines[position][1]):
+        return read_distances(source)
     instances: list[Instance] = []
     while position < len(lines):
         number, line = lines[position]

@@ -1,0 +1,1 @@
+"""The files of water, power, traffic and chip design."""
