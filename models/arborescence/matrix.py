@@ -44,7 +44,7 @@ def network_of_matrix(matrix: Any, reading: Reading, *, no_arc_below: bool = Fal
     )
     if network.edge_count == size * (size - 1) and not hasattr(matrix, "tocoo"):
         doubt_zeros(network.costs, reading, "inf")
-        doubt_costs(network.costs, reading)
+    doubt_costs(network.costs, reading)
     doubt_triangle(network.tails, network.heads, reading)
     return with_matrix_account(network, reading)
 

@@ -4,6 +4,7 @@ from .checking import (
     assert_crosscheck as assert_crosscheck,
     crosscheck as crosscheck,
 )
+from .evaluating import Evaluation as Evaluation, evaluate as evaluate
 from .exporting import export as export, to_pulp as to_pulp
 from .extending import (
     register_algorithm as register_algorithm,
@@ -54,11 +55,12 @@ from .models.steiner.prize_collecting import PrizeCollectingTree as PrizeCollect
 from .models.steiner.steiner_tree import SteinerTree as SteinerTree
 from .own_models import bind_edges as bind_edges, violated_root_cuts as violated_root_cuts
 from .plots import plot as plot
+from .progress import Progress as Progress
 from .ranking import all_optima as all_optima, k_best as k_best
 from .result_file import load_result as load_result, save_result as save_result
 from .solvers.core.table import methods as methods
 from .solvers.milp.backends import installed_solvers as installed_solvers
-from .solving import Progress as Progress, solve as solve
+from .solving import solve as solve
 from .verifying import verify as verify
 
 __version__: str

@@ -129,8 +129,8 @@ def test_a_where_that_fits_nothing(read, caplog):
         read(text, terminals=[], where="state=of")
     with pytest.raises(tm.InputError, match=r"--where\) names no column 'stat'"):
         read(text, terminals=[], where="stat=on")
-    read(text, terminals=[], where="state!=of")
-    assert "leaves out no edge" in caplog.text
+    read(text, terminals=[], where="state!=onn")
+    assert "finds no 'onn', but 'state' has 'on'" in caplog.text
     with pytest.raises(tm.InputError, match=r"--where\) does not apply"):
         read("x,y\n1,2", where="all")
 
@@ -285,7 +285,7 @@ def test_points_have_ids_and_attributes(read, caplog, text, options, cost):
 
 def test_guesses_about_points(read, caplog):
     text = "bus,x,y,cost\n7,0,0,1\n1,3,4,1\n2,9,9,1"
-    assert tm.solve(read(text, terminals=[7, 1])).cost == 5
+    assert tm.solve(read(text, terminals=[2, 1])).cost == pytest.approx(61**0.5)
     assert "named by 'bus'" in caplog.text and "--node-costs" in caplog.text
     caplog.clear()
     assert tm.solve(read(text, terminals=[1, 2], node_column="none", node_costs="cost")).cost == 7

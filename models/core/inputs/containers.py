@@ -18,6 +18,11 @@ def is_frame(value: Any) -> bool:
     return hasattr(value, "columns") and hasattr(value, "to_numpy")
 
 
+def as_frame(value: Any) -> Any:
+    """A GeoSeries as a GeoDataFrame. Anything else stays as it is."""
+    return value.to_frame("geometry") if _is_series(value) and hasattr(value, "crs") else value
+
+
 def listed_nodes(given: Any, labels: Sequence[Label], role: str) -> list[Any]:
     """The labels in a list, a Series or a frame of one column; or those that a mask marks."""
     given = _one_column(given, f"{role}s")

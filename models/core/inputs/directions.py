@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from treemip.models.core.inputs.column_names import simplified
+from treemip.models.core.inputs.column_names import NO, YES, simplified
 from treemip.models.core.types import IntArray
 
 # 1: from the first end to the second; -1: the other way; 0: both ways.
@@ -18,17 +18,16 @@ _WORDS = {
 _LETTERS = {"d": 1, "u": 0}
 _UNDER_A_NAME = _LETTERS | {"arc": 1, "forward": 1, "backward": -1, "reverse": -1}
 _UNDER_A_NAME |= {"edge": 0, "both": 0, "--": 0}
-_YES, _NO = ("true", "yes", "y", "t", "1", "1.0"), ("false", "no", "n", "f", "0", "0.0")
-_ONE_WAY = dict.fromkeys(_YES, 1) | dict.fromkeys(_NO, 0) | {"-1": -1}
-_TWO_WAY = dict.fromkeys(_YES, 0) | dict.fromkeys(_NO, 1)
+_ONE_WAY = dict.fromkeys(YES, 1) | dict.fromkeys(NO, 0) | {"-1": -1}
+_TWO_WAY = dict.fromkeys(YES, 0) | dict.fromkeys(NO, 1)
 _BY_NAME = {
     **dict.fromkeys(("type", "edgetype", "kind"), _LETTERS | {"arc": 1, "edge": 0}),
     **dict.fromkeys(("direction", "directionality", "dir"), _UNDER_A_NAME),
     **dict.fromkeys(("directed", "isdirected", "oneway"), _UNDER_A_NAME | _ONE_WAY),
-    **dict.fromkeys(("undirected", "bidirectional", "twoway"), _TWO_WAY),
+    **dict.fromkeys(("undirected", "bidirectional", "bidir", "twoway", "bothways"), _TWO_WAY),
 }
 _NAMES_DIRECTION = re.compile(
-    "oneway|twoway|direct(ed|ion)|^(flow|travel)?dir(travel)?$|reversible"
+    "oneway|twoway|direct(ed|ion)|^(flow|travel|traf(fic)?)?dir(travel)?$|reversible"
 )
 
 

@@ -5,18 +5,19 @@ not enough, the guess is told, with the option.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from treemip.models.core.inputs import column_names as names
 from treemip.models.core.inputs.account import Account
 from treemip.models.core.inputs.cost_column import guess_costs
-from treemip.models.core.inputs.directions import find_directions
+from treemip.models.core.inputs.directions import Directions, find_directions
 from treemip.models.core.inputs.ends import guess_ends
-from treemip.models.core.inputs.missing import Marks
+from treemip.models.core.inputs.missing import Marks, lone_negative
 from treemip.models.core.inputs.switches import chosen_rows
 from treemip.models.core.inputs.table import Table
-from treemip.models.core.types import IntArray
+from treemip.models.core.types import BoolArray, CostArray, IntArray
 
 
 class EdgeColumns:
@@ -39,6 +40,7 @@ class EdgeColumns:
         self.rows: Sequence[int] = range(table.height)
         self.states_directions = False
         self._roles: dict[str, int] = {}
+        self._selecting: list[int] = []
         self.costs_given = "weight" in self._reading
         weight = self._reading.take("weight")
         is_none = str(weight).lower() == "none" and weight not in (table.header or ())
@@ -47,7 +49,7 @@ class EdgeColumns:
 
     @property
     def spare(self) -> list[int]:
-        taken = {*self.ends, self.cost, self.reverse_cost, *self._roles.values()}
+        taken = {*self.ends, self.cost, self.reverse_cost, *self._roles.values(), *self._selecting}
         return [column for column in range(self.table.width) if column not in taken]
 
     def find_ends(self) -> None:
@@ -68,11 +70,49 @@ class EdgeColumns:
                 f"{reading.spelled('weight')} names {table.called(self.cost)}, which holds an end"
             )
 
+    def find_costs(self) -> None:
+        if not self.costs_given and "geographic" not in self._reading:
+            name, stated = self.table.name, self._direction_column
+            costs = [name(c) for c in self.spare if names.resembles_cost(name(c))][:20]
+            spare = [
+                column
+                for column in self.spare
+                if not (stated and stated.column == column and stated.ways is not None)
+                and not any(names.names_reverse(name(column), cost) for cost in costs)
+            ]
+            self.cost = guess_costs(self.table, spare, self.ends)
+
+    def find_reverse_costs(self, *, obey: bool = True) -> None:
+        """They matter if they differ from the costs, if some are negative, or if rows are arcs."""
+        table, reading, cost = self.table, self._reading, self.cost
+        own = "" if cost is None else table.name(cost)
+        for column in self.spare:
+            name = table.name(column)
+            if cost is None or not names.names_reverse(name, own):
+                if "directed" in reading and name.lower() == "reverse_cost":
+                    reading.note(
+                        f"each row is one arc, though {table.called(column)} may give some a way "
+                        f"back; to use it, set {reading.spelled('weight')} to 'cost'"
+                    )
+                continue
+            self.states_directions, cells = True, table.texts(column)
+            alike = cells == table.texts(cost) and not any(cell[:1] == "-" for cell in cells)
+            if alike and "directed" not in reading:
+                return
+            self.reverse_cost = column if obey else None
+            if "directed" not in reading and "undirected" not in reading:
+                reading.note(
+                    f"{table.called(column)} is {'read as' if obey else 'not read as'} the cost of "
+                    f"the way back, which makes the rows arcs; set {reading.spelled('directed')} "
+                    f"or {reading.spelled('undirected')}"
+                )
+            return
+
     def find_directions(self, *, obey: bool = True) -> None:
         """Without `obey`, the rows stay edges unless the option `directed` is set."""
         reading = self._reading
-        stated = find_directions(self.table.texts, self.table.header, self.spare)
-        if stated is None or (obey and "directed" in reading):
+        stated = self._direction_column
+        if stated is None or self.reverse_cost is not None or (obey and "directed" in reading):
             return
         called = self.table.called(stated.column)
         settled = "directed" in reading or "undirected" in reading
@@ -89,69 +129,54 @@ class EdgeColumns:
                 f"{called} may state directions, but the rows are read as edges; set {ways_out}"
             )
 
-    def find_costs(self) -> None:
-        if not self.costs_given and "geographic" not in self._reading:
-            self.cost = guess_costs(self.table, self._without_reverse_costs(), self.ends)
-
-    def find_reverse_costs(self) -> None:
-        """As pgRouting has them. They matter if they differ from the costs, or if rows are arcs."""
-        table, reading = self.table, self._reading
-        if self.cost is None or self.ways is not None:
-            return
-        for column in self.spare:
-            if names.names_reverse(table.name(column), table.name(self.cost)):
-                self.states_directions = True
-                if "directed" in reading or table.texts(column) != table.texts(self.cost):
-                    self.reverse_cost = column
-                if self.reverse_cost is not None and not (
-                    "directed" in reading or "undirected" in reading
-                ):
-                    reading.note(
-                        f"{table.called(column)} is read as the cost of the way back, so the rows "
-                        f"are arcs; set {reading.spelled('directed')} or "
-                        f"{reading.spelled('undirected')}"
-                    )
-                return
-
     def find_rows(self, in_service: int | None = None) -> None:
         """Obey the options `where` and `missing`."""
-        column, chosen = chosen_rows(self.table, self.spare, in_service)
-        kept = np.ones(self.table.height, bool) if chosen is None else np.array(chosen, bool)
-        if column is not None:
-            self._roles["where"] = column
-        if marks := Marks(self._reading):
-            priced = [] if self.cost is None or self.reverse_cost is not None else [self.cost]
-            for column in (*self.ends, *priced):
+        columns, kept = chosen_rows(self.table, self.spare, in_service)
+        self._selecting = columns
+        priced = [] if self.cost is None or self.reverse_cost is not None else [self.cost]
+        for column in (*self.ends, *priced):
+            if marks := Marks(self._reading, ends=column in self.ends):
                 kept &= np.array([cell not in marks for cell in self.table.cells(column)], bool)
         if not kept.all():
             self.rows = np.flatnonzero(kept).tolist()
 
+    def ways_of(self, costs: CostArray) -> BoolArray:
+        """Which costs and reverse costs stand for an arc. pgRouting's are never negative."""
+        marked = Marks(self._reading).among(costs)
+        is_pg_routing = names.simplified(self.table.name(self.cost or 0)) == "cost"
+        if is_pg_routing or lone_negative(costs[~marked]) is not None:
+            marked |= costs < 0
+        return ~marked
+
     def account(self, directed: bool) -> Account:
         title, cost = self.table.title, self.cost
-        roles = {"reverse costs": self.reverse_cost, **self._roles}
+        columns = {"reverse costs": self.reverse_cost, **self._roles}
+        roles = {role: title(column) for role, column in columns.items() if column is not None}
         return Account(
             self._reading.source,
             ends=tuple(map(title, self.ends)),
             costs="1 each" if cost is None else title(cost),
             directed=directed,
             unit=None if cost is None else names.unit_of(self.table.name(cost)),
-            roles={role: title(column) for role, column in roles.items() if column is not None},
+            roles=roles
+            | ({"where": ", ".join(map(title, self._selecting))} if self._selecting else {}),
             unused=tuple(map(title, self.spare)),
             warnings=tuple(self._reading.notes),
         )
 
-    def _without_reverse_costs(self) -> list[int]:
-        name, spare = self.table.name, self.spare
-        costs = [name(column) for column in spare if names.resembles_cost(name(column))][:20]
-        return [c for c in spare if not any(names.names_reverse(name(c), cost) for cost in costs)]
+    @cached_property
+    def _direction_column(self) -> Directions | None:
+        return find_directions(self.table.texts, self.table.header, self.spare)
 
     def _named_ends(self) -> list[int] | None:
         """In graph theory an arc leaves its tail, but in a knowledge graph its head."""
-        table, ends = self.table, names.end_columns(self.table.header or ())
-        if ends and ends[1] < ends[0] and names.simplified(table.name(ends[0])) == "tail":
-            ends = ends[::-1] if any(map(names.names_relation, table.header or ())) else ends
-            if "directed" in self._reading:
-                self._note_ends(ends, "the arcs lead from {} to {}")
+        header = self.table.header or ()
+        ends = [0, 1] if names.is_saved_tree(header) else names.end_columns(header)
+        if ends and names.simplified(header[ends[0]]) == "tail":
+            of_knowledge = any(map(names.names_relation, header))
+            if (of_knowledge or ends[1] < ends[0]) and "directed" in self._reading:
+                self._note_ends(ends[::-1] if of_knowledge else ends, "the arcs lead from {} to {}")
+            return ends[::-1] if of_knowledge else ends
         return ends
 
     def _guessed_ends(self) -> list[int]:

@@ -14,18 +14,18 @@ from treemip.models.core.inputs.node_names import distinct_nodes
 from treemip.models.core.inputs.reading import Reading
 from treemip.models.core.inputs.table import Table
 from treemip.models.core.network import Network
-from treemip.models.core.types import IntArray, Label
+from treemip.models.core.types import BoolArray, CostArray, IntArray, Label
 
 
 def network_of_list(table: Table) -> tuple[Network, EdgeColumns, list[int]]:
     """The network without attributes, what the columns mean, and the row of each edge."""
     reading, columns = table.reading, EdgeColumns(table)
     columns.find_ends()
-    columns.find_directions()
     columns.find_costs()
     columns.find_reverse_costs()
+    columns.find_directions()
     columns.find_rows()
-    labels, ends = _nodes(table, columns.ends)
+    labels, ends = _nodes(table, columns.ends, columns.rows)
     rows = np.asarray(columns.rows, dtype=np.int64)
     tails, heads = ends[rows].T
     costs: Any = np.ones(len(rows), np.int64)
@@ -53,7 +53,7 @@ def edge_attributes(columns: dict[Any, Sequence[Any]], rows: list[int]) -> list[
     return [{name: cells[row] for name, cells in columns.items()} for row in rows]
 
 
-def _nodes(table: Table, columns: list[int]) -> tuple[list[Label], IntArray]:
+def _nodes(table: Table, columns: list[int], kept: Sequence[int]) -> tuple[list[Label], IntArray]:
     """The labels, and each row's two nodes. An end that is marked as missing gets no node."""
     ids: dict[Any, int] = {}
     try:
@@ -62,43 +62,53 @@ def _nodes(table: Table, columns: list[int]) -> tuple[list[Label], IntArray]:
     except TypeError:
         called = " and ".join(map(table.called, columns))
         raise table.reading.error(f"the columns {called} must hold nodes") from None
-    marks = Marks(table.reading)
-    present = [cell for cell in ids if cell not in marks] if marks else list(ids)
-    for cell in present:
-        if cell is None or (isinstance(cell, str) and _is_no_name(cell)):
-            row, end = divmod(pairs.index(ids[cell]), 2)
-            way_out = f"to leave out such rows, set {table.reading.spelled('missing')}"
-            found = f"the error {cell}" if cell else "missing"
-            message = f"an end of the edge is {found}; {way_out} to {cell or ''!r}"
-            raise table.error(row, columns[end], message)
+    marks, ends = Marks(table.reading, ends=True), np.array(pairs, np.int64).reshape(-1, 2)
+    absent = {cell for cell in ids if cell in marks or _is_no_name(cell)}
+    for row, end in np.argwhere(np.isin(ends[kept], [ids[cell] for cell in absent]))[:1].tolist():
+        cell = table.cells(columns[end])[kept[row]]
+        way_out = f"to leave out such rows, set {table.reading.spelled('missing')}"
+        found = f"the error {cell}" if cell else "missing"
+        message = f"an end of the edge is {found}; {way_out} to {cell or ''!r}"
+        raise table.error(kept[row], columns[end], message)
+    present = [cell for cell in ids if cell not in absent]
     labels, nodes = distinct_nodes(table.labels(present), table.reading)
     node_of = np.full(len(ids), -1)
     node_of[[ids[cell] for cell in present]] = nodes
-    return labels, node_of[np.array(pairs, np.int64)].reshape(-1, 2)
+    return labels, node_of[ends]
 
 
-def _is_no_name(cell: str) -> bool:
-    return not cell or bool(SPREADSHEET_ERROR.fullmatch(cell))
+def _is_no_name(cell: Any) -> bool:
+    return cell is None or (
+        isinstance(cell, str) and (not cell or bool(SPREADSHEET_ERROR.fullmatch(cell)))
+    )
 
 
 def _both_ways(
     columns: EdgeColumns, tails: IntArray, heads: IntArray, rows: IntArray
 ) -> tuple[IntArray, IntArray, IntArray, Any]:
-    """Two arcs for each row. A cost that is negative or empty means that there is no way."""
-    table, marks, ways = columns.table, Marks(columns.table.reading), []
+    """Two arcs for each row, but for a way that has no cost."""
+    costs, kept = two_way_costs(columns)
+    ends = np.column_stack([tails, heads])
+    return ends[kept], ends[:, ::-1][kept], rows[np.nonzero(kept)[0]], costs[kept]
+
+
+def two_way_costs(columns: EdgeColumns) -> tuple[CostArray, BoolArray]:
+    """For each row that is an edge, its cost and its reverse cost, and which of them are arcs."""
+    table, marks, rows = columns.table, Marks(columns.table.reading), np.asarray(columns.rows)
+    ways, filled = [], []
     for column in (columns.cost, columns.reverse_cost):
         assert column is not None
         cells = table.texts(column)
-        filled = np.array([bool(cells[r]) and cells[r] not in marks for r in columns.rows], bool)
-        given = cost_array(
-            table.costs(column, rows[filled].tolist(), columns.ends),
-            lambda index, filled=filled: f"row {rows[filled][index]}",  # type: ignore[misc]
+        filled.append(
+            np.array([bool(cells[row]) and cells[row] not in marks for row in rows], bool)
         )
-        ways.append(np.full(len(rows), -1, given.dtype))
-        ways[-1][filled] = given
-    costs, ends = np.column_stack(ways), np.column_stack([tails, heads])
-    kept = costs >= 0
-    return ends[kept], ends[:, ::-1][kept], rows[np.nonzero(kept)[0]], costs[kept]
+        priced = rows[filled[-1]].tolist()
+        place = [f"row {row + 1}" for row in priced].__getitem__
+        given = cost_array(table.costs(column, priced, columns.ends), place)
+        ways.append(np.zeros(len(rows), given.dtype))
+        ways[-1][filled[-1]] = given
+    costs = np.column_stack(ways)
+    return costs, np.column_stack(filled) & columns.ways_of(costs)
 
 
 def _doubt_opposite_rows(network: Network, reading: Reading) -> None:

@@ -44,7 +44,7 @@ def lists_edges(value: Any) -> bool:
     if not is_frame(value):
         return False
     header = [str(title) for title in value.columns]
-    if names.end_columns(header) or any(names.twin_columns(header).values()):
+    if names.has_ends(header):
         return True
     alike = set(value.columns) & set(getattr(value, "index", ()))
     if len(value) == len(header):
@@ -84,7 +84,7 @@ def network_of_frame(frame: Any, weight: str | None) -> Network:
 def _doubt_places(frame: Any, header: list[str]) -> None:
     """A frame of points or of lines must not pass for one of edges."""
     is_map = hasattr(frame, "crs")
-    if names.end_columns(header) or any(names.twin_columns(header).values()):
+    if names.has_ends(header):
         return
     if is_map or names.coordinate_columns(header):
         table, way_out = Frame(Reading(_SOURCE), frame), "for a graph of its places, use tm.read"

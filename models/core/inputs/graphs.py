@@ -11,6 +11,7 @@ from treemip.models.core.errors import InputError
 from treemip.models.core.inputs.account import Account
 from treemip.models.core.inputs.cost_column import doubt_unit_costs
 from treemip.models.core.inputs.edge_columns import EdgeColumns
+from treemip.models.core.inputs.missing import doubt_costs
 from treemip.models.core.inputs.node_names import doubt_names
 from treemip.models.core.inputs.reading import Reading
 from treemip.models.core.inputs.table import Attributes
@@ -36,6 +37,7 @@ def network_of_sparse(matrix: Any, weight: str | None) -> Network:
     network = Network.from_arrays(
         tails[kept], heads[kept], costs[kept], directed=not symmetric, node_count=matrix.shape[0]
     )
+    doubt_costs(network.costs, reading)
     return with_matrix_account(network, reading)
 
 
@@ -67,17 +69,23 @@ def with_matrix_account(network: Network, reading: Reading) -> Network:
 
 
 def network_of_igraph(graph: Any, weight: str | None) -> Network:
-    """The labels are the vertices' attribute `name`, or their numbers if there is none."""
-    tails, heads = np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2).T
-    edge_data, node_data = (tuple(map(_attributes, each)) for each in (graph.es, graph.vs))
-    labels = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
-    return replace(
-        network_of_attributes(
-            tails, heads, edge_data, weight, directed=graph.is_directed(), labels=labels
-        ),
-        node_data=node_data,
-        graph_data={name: graph[name] for name in graph.attributes()},
+    labels, ends, edge_data, node_data = igraph_parts(graph)
+    tails, heads = np.array(ends, dtype=np.int64).reshape(-1, 2).T
+    network = network_of_attributes(
+        tails, heads, edge_data, weight, directed=graph.is_directed(), labels=labels
     )
+    data = {name: graph[name] for name in graph.attributes()}
+    return replace(network, node_data=node_data, graph_data=data)
+
+
+def igraph_parts(graph: Any) -> tuple[Sequence[Label], list[tuple[int, int]], Any, Any]:
+    """The labels, the edges' ends, and the attributes of the edges and of the nodes.
+
+    The labels are the vertices' attribute `name`, or their numbers if there is none.
+    """
+    labels = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
+    edge_data, node_data = (tuple(map(_attributes, each)) for each in (graph.es, graph.vs))
+    return labels, graph.get_edgelist(), edge_data, node_data
 
 
 def _attributes(element: Any) -> dict[str, Any]:
@@ -110,10 +118,13 @@ def network_of_attributes(
                 attributes[weight] = cost
     elif weight is not None:
         doubt_unit_costs(table, columns.spare)
+    columns.find_reverse_costs(obey=False)
     columns.find_rows()
+    network = Network.from_arrays(tails, heads, costs, directed=directed, labels=labels)
     doubt_names(labels, reading)
+    doubt_costs(network.costs, reading)
     return replace(
-        Network.from_arrays(tails, heads, costs, directed=directed, labels=labels),
+        network,
         weight="weight" if weight is None else weight,
         edge_data=edge_data,
         account=columns.account(directed),

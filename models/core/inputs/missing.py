@@ -1,7 +1,7 @@
 """Marks and numbers that may stand for "missing", and the option `missing`, which settles it."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -10,24 +10,31 @@ from treemip.models.core.inputs.reading import Reading
 from treemip.models.core.types import BoolArray, CostArray, Label
 from treemip.models.core.wording import quoted
 
-_SIGNS = "- -- --- – — ? ?? . .. _ * \\N (null) (blank) (empty) <NA>"
-_WORDS = "NA N/A n/a N.A. n.a. NaN nan NULL null Null None none NONE nil undefined"
-_MARKS = frozenset(f"{_SIGNS} {_WORDS} missing Missing unknown Unknown UNKNOWN".split())
-_NUMBERS = (-1, -9, -99, -999, -9999, -99999)
+_SIGNS = "- -- --- – — ? ?? . .. _ * \\n (null) (blank) (empty) <na> <null>"
+_WORDS = "na n/a n.a. nan null none nil undefined missing unknown unk tbd"
+_MARKS = frozenset(f"{_SIGNS} {_WORDS}".split()) | {""}
+_NAMES = ("Na", "Nan", "Nil")  # sodium, and places
+_NUMBERS = (-1, -9, -99, -999, -999.9, -999.99, -9999, -99999, -32767, -32768)
+_NO_DATA = -1e30  # rasters mark it by the least float
 _NUMBERS_IN_TEXT = frozenset(map(str, _NUMBERS))
 _STATES = (9, 99, 999)  # likewise, where the other states are far below
 SPREADSHEET_ERROR = re.compile(
-    r"#(N/A|NV|N/D|DIV/0!|NAME\?|(REF|VALUE|NUM|NULL|SPILL|CALC|WERT|BEZUG)!)|Err:5[0-9]{2}"
+    r"#(N/A|NV|N/D|DIV/0!|NAME\?|(REF|VALUE|NUM|NULL|SPILL|CALC|WERT|BEZUG|VALEUR)!)|Err:5[0-9]{2}"
 )
 
 
 class Marks:
-    """What the option `missing` lists. A number matches however it is written."""
+    """What the option `missing` lists. A number matches however it is written.
 
-    def __init__(self, reading: Reading) -> None:
+    `complete` says that nothing else is a mark. For `ends`, a number such as 0 is a node.
+    """
+
+    def __init__(self, reading: Reading, *, ends: bool = False) -> None:
         given = reading.take("missing")
-        listed = given if isinstance(given, list | tuple | set | frozenset) else [given]
-        self._keys = {_key(mark) for mark in listed if mark is not None and mark != "none"}
+        listed = [*given] if isinstance(given, list | tuple | set | frozenset) else [given]
+        self.complete = not listed or "none" in listed
+        keys = {_key(mark) for mark in listed if mark is not None and mark != "none"}
+        self._keys = {key for key in keys if not ends or isinstance(key, str) or key < 0}
 
     def __bool__(self) -> bool:
         return bool(self._keys)
@@ -40,18 +47,18 @@ class Marks:
 
 
 def _key(cell: Any) -> str | float:
-    text = "" if cell is None else str(cell).strip()
-    return float(text) if re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]*)?", text) else text
+    text = "" if cell is None or (isinstance(cell, float) and cell != cell) else str(cell).strip()
+    return float(text) if re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]*)?(e\+?[0-9]{1,2})?", text) else text
 
 
 def doubt_nodes(labels: Collection[Label], reading: Reading) -> None:
     """Rows that lack an end would all meet at one node, and give short cuts."""
-    if "missing" in reading:
+    if Marks(reading).complete:
         return
-    suspects: Iterable[Label] = (label for label in labels if label in _MARKS)
+    suspects = [label for label in labels if _is_mark(label)]
     negative = [label for label in labels if label in _NUMBERS or label in _NUMBERS_IN_TEXT]
     if len(negative) == 1 and sum(str(label).startswith("-") for label in labels) == 1:
-        suspects = [*suspects, *negative]
+        suspects += negative
     for label in suspects:
         if str(label) not in reading.named:
             reading.note(
@@ -61,8 +68,17 @@ def doubt_nodes(labels: Collection[Label], reading: Reading) -> None:
             return
 
 
+def _is_mark(label: Label) -> bool:
+    if not isinstance(label, str):
+        return isinstance(label, float) and label != label
+    if label[:1] == "#":
+        return bool(SPREADSHEET_ERROR.fullmatch(label))
+    return label.lower() in _MARKS and label not in _NAMES
+
+
 def doubt_costs(costs: CostArray, reading: Reading) -> None:
-    if "missing" not in reading and (mark := lone_negative(costs)) is not None:
+    marks = Marks(reading)
+    if not marks.complete and (mark := lone_negative(costs[~marks.among(costs)])) is not None:
         reading.note(
             f"{mark} is read as a cost, though it may mean 'no edge'; "
             + _way_out(reading, mark, "to leave out those edges")
@@ -80,7 +96,7 @@ def check_states(states: CostArray, reading: Reading) -> None:
     """A taxon's unknown state cannot be read as a number."""
     if (marks := Marks(reading)) and (unknown := states[marks.among(states)]).size:
         raise reading.error(f"the state {unknown[0]} means 'missing', which is not supported")
-    if "missing" in reading or not states.size:
+    if marks.complete or not states.size:
         return
     mark, top = lone_negative(states), states.max()
     if mark is None and top in _STATES and 0 < states[states < top].max(initial=0) < top // 2:
@@ -92,11 +108,15 @@ def check_states(states: CostArray, reading: Reading) -> None:
         )
 
 
-def lone_negative(numbers: CostArray) -> int | None:
-    """The one negative value among others, if it is a usual mark."""
-    negative = np.unique(numbers[numbers < 0])
-    alone = len(negative) == 1 and negative[0] in _NUMBERS and (numbers >= 0).any()
-    return int(negative[0]) if alone else None
+def lone_negative(numbers: CostArray) -> Any:
+    """A negative value among others, if all such values are usual marks. Else None."""
+    if not (below := numbers < 0).any() or below.all():
+        return None
+    negative = np.unique(numbers[below])
+    if len(negative) > 2 or not (np.isin(negative, _NUMBERS) | (negative < _NO_DATA)).all():
+        return None
+    mark = negative[0].item()
+    return int(mark) if mark in _NUMBERS and mark == int(mark) else mark
 
 
 def _way_out(reading: Reading, mark: Any, purpose: str) -> str:

@@ -54,6 +54,7 @@ def loose_spelling(label: Label) -> Label:
     if not isinstance(label, str):
         return str(label) if type(label) is int else label
     text = label if label.isascii() else normalize("NFKC", label.translate(_ALIKE))
+    text = re.sub(r"\x1b\[[0-9;]*m", "", text) if "\x1b" in text else text  # a terminal's colours
     text = " ".join(text.casefold().split()).rstrip(". ") or text
     return number[1] if text[:1].isdigit() and (number := _NUMBER.fullmatch(text)) else text
 

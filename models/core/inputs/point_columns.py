@@ -1,6 +1,7 @@
 """What the columns of a table of points or of taxa mean, in a file or in a data frame."""
 
 import re
+from collections.abc import Sequence
 
 from treemip.models.core.inputs import column_names as names
 from treemip.models.core.inputs.account import Account
@@ -27,7 +28,7 @@ class PointColumns:
         usual = self._degrees if on_graph and self._degrees else usual
         known = chosen or [column for column in usual if any(table.texts(column))]
         others = [column for column in range(table.width) if column not in known]
-        self.names = self._find_names(others, on_graph and bool(known))
+        self.names = find_names(table, others, needed=on_graph and bool(known))
         self.coordinates = known or [c for c in others if self._may_be_coordinate(c)]
         self.spare = [c for c in others if c != self.names and c not in self.coordinates]
         self.in_degrees = bool(self._degrees) and {*self.coordinates} == {*self._degrees}
@@ -52,38 +53,6 @@ class PointColumns:
             unused=tuple(map(title, self.spare)),
         )
 
-    def _find_names(self, others: list[int], needed: bool) -> int | None:
-        table, reading = self._table, self._table.reading
-        if (given := reading.take("node_column")) is not None:
-            return None if str(given).lower() == "none" else table.find(given, "node_column")
-        named = [c for c in others if table.header and names.names_point(table.name(c))]
-        texts = [c for c in others if not table.holds_numbers(c) and any(table.texts(c))]
-        likely = [c for c in texts if c in named or c == 0] + named
-        if needed and table.header:
-            free = [c for c in others if table.name(c) not in reading.in_use]
-            likely += [c for c in free if names.names_row(table.name(c)) and self._tells_apart(c)]
-            if not likely and free[:1] == [0] and self._may_number(0):
-                reading.note(
-                    f"the points are named by {table.called(0)}; set "
-                    f"{reading.spelled('node_column')} to that column, or to none for row numbers"
-                )
-                return 0
-            for column in likely:  # the options' own words go first
-                if reading.named and {*reading.named} <= {*table.texts(column)}:
-                    return column
-        return next(iter(likely), None)
-
-    def _tells_apart(self, column: int) -> bool:
-        return len({*self._table.texts(column)} - {""}) == self._table.height
-
-    def _may_number(self, column: int) -> bool:
-        """Whether it has whole numbers that could name the points, other than their rows do."""
-        cells, name = self._table.texts(column), self._table.name(column)
-        amount = names.measures(name) or names.names_node_value(name)
-        rows = [str(row) for row in range(1, len(cells) + 1)]
-        whole = all(map(str.isdecimal, cells))
-        return whole and not amount and self._tells_apart(column) and [*cells] != rows
-
     def _may_be_coordinate(self, column: int) -> bool:
         table, name = self._table, self._table.name(column)
         if column == self.names or (table.header and names.names_point(name)):
@@ -101,6 +70,46 @@ class PointColumns:
         for column in self.spare if not on_graph else ():
             if _THIRD_AXIS.fullmatch(names.simplified(table.name(column))):
                 table.reading.note(f"{table.called(column)} is taken for no coordinate; {way_out}")
+
+
+def find_names(table: Table, columns: Sequence[int], *, needed: bool) -> int | None:
+    """The column of the points' names. If they are `needed`, an id of any name will do."""
+    reading = table.reading
+    if "node_column" in reading and "nodes" not in reading:
+        given = reading.take("node_column")
+        return None if str(given).lower() == "none" else table.find(given, "node_column")
+    named = [c for c in columns if table.header and names.names_point(table.name(c))]
+    texts = [c for c in columns if not table.holds_numbers(c) and any(table.texts(c))]
+    likely = [c for c in texts if c in named or c == 0] + named
+    if not needed or not table.header:
+        return next(iter(likely), None)
+    able = [c for c in columns if _may_name(table, c)]
+    added = [c for c in able if names.counts_rows(table.name(c))]
+    ids = [
+        c for c in [*likely, *(c for c in able if names.names_row(table.name(c)))] if c not in added
+    ]
+    others = [c for c in able if c not in (*ids, *added)]
+    mentioned, rows = {*reading.named}, [str(row + 1) for row in range(table.height)]
+    holding = [c for c in (*ids, *others, *added) if mentioned and mentioned <= {*table.texts(c)}]
+    by_number = mentioned <= {*rows}
+    first = [c for c in others if c == len(added)]  # as in bus, x, y
+    best = next(iter(holding or ids or first or added), None)
+    unsure = best in others and by_number and best not in texts and [*table.texts(best)] != rows
+    if unsure and mentioned:
+        reading.note(
+            f"the points are named by {table.called(best or 0)}; set "
+            f"{reading.spelled('node_column')} to that column, or to none for their numbers"
+        )
+    return best
+
+
+def _may_name(table: Table, column: int) -> bool:
+    """Whether it has a text or a whole number for each point, and none twice."""
+    cells, name = table.texts(column), table.name(column)
+    if name in table.reading.in_use or names.names_amount(name):
+        return False
+    whole = all(map(str.isdecimal, cells)) or not table.holds_numbers(column)
+    return whole and len({*cells} - {""}) == table.height
 
 
 def angles_in(table: Table, column: int, axis: str) -> list[float]:

@@ -85,6 +85,11 @@ _PANELS: dict[str, dict[str, tuple[type, str | None, str]]] = {
         "geographic": (bool, None, "Costs are metres on the globe, measured from the coordinates."),
         "planar": (bool, None, "Measure a map in the plane of its coordinates."),
         "snap": (float, "GAP", "Join a line's end to another line within this distance."),
+        "link_cost": (
+            float,
+            "PRICE",
+            "For each unit of length of a customer's link to its street.",
+        ),
         "layer": (str, "NAME", "The layer of a GeoPackage."),
         "where": (str, "NAME=VALUE", "Keep only these edges; or NAME!=VALUE, or all."),
         "missing": (str, "MARK,...", "An end or a cost that means no edge, such as NA; or none."),

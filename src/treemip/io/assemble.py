@@ -11,7 +11,7 @@ from treemip.io.description import account_of
 from treemip.io.instance import Instance
 from treemip.io.loads import load_keywords
 from treemip.io.maps.features import Layer
-from treemip.io.maps.globe import on_the_globe
+from treemip.io.maps.globe import check_plane
 from treemip.io.named_nodes import NamedNodes
 from treemip.io.networks import as_graph, new_points, nodes_of
 from treemip.io.node_attributes import attribute_names, keywords_from_attributes, usual_attributes
@@ -53,7 +53,7 @@ def assemble(source: Source, instance: Instance, name: str) -> Problem[Any]:
     if instance.latitude_first and instance.points is not None and not chosen.on_points:
         instance = replace(instance, points=instance.points[:, ::-1], latitude_first=False)
     if chosen.on_points:
-        on_the_globe(source, instance, chosen)
+        check_plane(source, instance, chosen)
         problem, keywords = _point_problem(source, instance, chosen, name)
     else:
         graph = as_graph(source, instance, chosen, table, buildings)
@@ -130,7 +130,7 @@ def _graph_problem(
             + (f"; to weigh them, set {spelled(chosen.priced_by)}" if chosen.priced_by else "")
         )
     with source.placing():
-        return chosen(network, **keywords, name=name), given | {"reactive": options.reactive}
+        return chosen(network, **keywords, name=name), given
 
 
 def _node_table(instance: Instance, options: Options) -> NodeTable | None:

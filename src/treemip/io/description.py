@@ -56,12 +56,13 @@ def _roles(source: Source, instance: Instance, names: list[str], named: Any) -> 
     for key, name in usual_attributes(names).items():
         if key in own or (key == "roots" and "root" in own):
             roles.setdefault(key.replace("_", " ") if key in own else "root", name)
+    roles |= {"reactive demands": source.options.reactive} if source.options.reactive else {}
     return roles | ({"arcs": "reversed"} if "to_root" in source.options else {})
 
 
 def _naming(network: Network) -> list[str]:
-    """The attribute that the nodes go by, if any."""
-    first = (network.node_data or [{}])[0]
-    return [
-        n for n in ("name", "label", "id") if n in first and str(first[n]) == str(network.labels[0])
-    ]
+    """The attributes that the nodes go by, or that place them."""
+    for label, data in zip(network.labels, network.node_data or (), strict=False):
+        if found := [str(name) for name, value in data.items() if str(value) == str(label)]:
+            return [*found[:1], "pos"]
+    return ["pos"]

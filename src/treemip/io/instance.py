@@ -27,7 +27,7 @@ class Instance:
     distance: Callable[[CostArray, CostArray], CostArray] = euclidean
     in_degrees: bool = False  # whether the file says so of the points
     latitude_first: bool = False
-    measured: bool = False  # whether the reader has already measured on the globe
+    measured: bool = False  # whether the reader has already measured its lines
     given: dict[str, Any] = field(default_factory=dict)  # keywords of the problem's constructor
     account: Account | None = None  # of the points; a network has its own
     from_table: bool = False  # whether the points' columns count as in a table of nodes

@@ -11,37 +11,57 @@ from treemip.io.tables.node_table import frame_as_file
 from treemip.io.tables.reader import read_table
 from treemip.io.text.file_reading import FileReading
 from treemip.io.text.source import Source
+from treemip.io.undirected import undirected
 from treemip.models.arborescence.matrix import network_of_matrix
 from treemip.models.core.errors import InputError
-from treemip.models.core.inputs.containers import is_frame
+from treemip.models.core.inputs.containers import as_frame, is_frame
+from treemip.models.core.inputs.graphs import igraph_parts
 
 
 def read_object(given: Any, options: Options) -> tuple[Source, list[Instance]]:
-    if is_geo_frame(given):
+    if is_geo_frame(given := as_frame(given)):
         from treemip.io.maps.reader import read_map
 
-        layer = load_layer(given, options, "the streets")
+        layer = load_layer(given, options)
         return layer.source, [read_map(layer)]
     if is_frame(given):
         source = frame_as_file(given, "the data frame", options)
         return source, read_table(source)
-    if hasattr(given, "to_networkx"):  # igraph
-        named = "name" in given.vs.attributes()
-        given = given.to_networkx(vertex_attr_hashable="name" if named else "_nx_name")
-    if hasattr(given, "is_multigraph"):
+    if hasattr(given, "is_directed"):
         source = Source(Path("the graph"), "", options, False, False)
-        return source, [_attributed(given).instance(source)]
+        if "directed" in options and not given.is_directed():
+            raise source.error(None, "its edges have no directions to keep; give a directed graph")
+        graph = _of_igraph(given) if hasattr(given, "get_edgelist") else _of_networkx(given)
+        return source, [graph.instance(source)]
     if not hasattr(given, "shape"):
         raise InputError(
             "expected the path of a file, a data frame, a graph or a matrix, "
             f"not {type(given).__name__}"
         )
     source = Source(Path("the matrix"), "", options, False, False)
-    options.take("directed")
-    return source, [Instance("arborescence", network=network_of_matrix(given, FileReading(source)))]
+    network = network_of_matrix(given, FileReading(source))
+    if (
+        not options.take("directed")
+        and 2 * (edges := undirected(network)).edge_count == network.edge_count
+    ):
+        network = edges  # it is symmetric
+    return source, [Instance("arborescence", network=network)]
 
 
-def _attributed(graph: Any) -> AttributedGraph:
+def _of_igraph(graph: Any) -> AttributedGraph:
+    labels, ends, edge_data, node_data = igraph_parts(graph)
+    return AttributedGraph(
+        graph.is_directed(),
+        [Element(None, (label,), data) for label, data in zip(labels, node_data, strict=True)],
+        [
+            Element(None, (labels[u], labels[v]), data)
+            for (u, v), data in zip(ends, edge_data, strict=True)
+        ],
+        {name: graph[name] for name in graph.attributes()},
+    )
+
+
+def _of_networkx(graph: Any) -> AttributedGraph:
     edges = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
     return AttributedGraph(
         graph.is_directed(),

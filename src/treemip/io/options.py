@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from treemip.models.core.errors import InputError
+from treemip.models.core.inputs.containers import as_frame
 from treemip.models.core.problem import Problem
 from treemip.models.registry import problem_class, problem_classes
 
@@ -31,6 +32,7 @@ _FILE_OPTIONS: dict[str, Any] = {
     "match_names": str,
     "to_root": bool,
     "snap": Real,
+    "link_cost": Real,
     "layer": str,
 }
 # The keywords with a value for each node.
@@ -69,7 +71,7 @@ class Options:
                 raise InputError(f"unknown reading option {name!r}; try {', '.join(close)}")
         self.off = {name for name, value in given.items() if _switches_off(name, value)}
         self._given = {
-            name: value
+            name: as_frame(value)
             for name, value in given.items()
             if name == "weight"  # None: unit costs
             or not (value is None or value is False or name in self.off)
@@ -94,8 +96,9 @@ class Options:
             raise InputError(f"the option {spelled('decimal')} must be '.' or ','")
         if self.peek("match_names") not in (None, "loose", "exact"):
             raise InputError(f"the option {spelled('match_names')} must be loose or exact")
-        if not 0 <= (self.peek("snap") or 0) < float("inf"):
-            raise InputError(f"the option {spelled('snap')} must be a distance, or 0")
+        for name in ("snap", "link_cost"):
+            if not 0 <= (self.peek(name) or 0) < float("inf"):
+                raise InputError(f"the option {spelled(name)} must be finite and not negative")
 
     def _choose_edge_weights(self, given: Any) -> None:
         """They are what the readers take for the costs, so a name is handed to those."""

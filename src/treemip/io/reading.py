@@ -38,7 +38,7 @@ def read(path: PathLike | Any, problem: str | None = None, **options: Any) -> Pr
             directions, `to_root` turns the arcs round, and `geographic` gives lengths in metres
             on the globe. `instance` counts from 1. To settle a guess: `format`, `encoding`,
             `directed`, `weight`, `columns`, `node_column`, `where`, `missing`, `match_names`,
-            `snap`, `layer`, `separator` and `decimal`.
+            `snap`, `link_cost`, `layer`, `separator` and `decimal`.
 
     Returns:
         The problem, whose `account` says how it was read. A limit that the file sets is never
@@ -118,7 +118,7 @@ def _instances(given: Any, options: Options) -> tuple[Source, list[Instance]]:
     if is_gis_file(given):
         from treemip.io.maps.reader import read_map  # which loads SciPy
 
-        layer = load_layer(given, options, "the streets")
+        layer = load_layer(given, options)
         return layer.source, [read_map(layer)]
     source = load(Path(given), options)
     module, function = FORMATS[choose_format(source)].split(":")

@@ -111,6 +111,8 @@ def test_layers(tmp_path, caplog):
     streets().to_file(path, layer="roads")
     houses().to_file(path, layer="houses")
     assert tm.solve(tm.read(path)).cost == pytest.approx(COST)
+    assert "the layer 'houses' is read as the customers" in caplog.text
+    caplog.clear()
     assert tm.read(f"{path}#houses").kind == "rectilinear"
     streets()[:1].to_file(path, layer="rails")
     with pytest.raises(tm.InputError, match=r"the layers roads, rails; .*town\.gpkg#roads"):

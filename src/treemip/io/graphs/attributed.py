@@ -13,6 +13,7 @@ from treemip.io.text.labels import spelling
 from treemip.io.text.numbers import parse_numbers
 from treemip.io.text.source import Source
 from treemip.models.core.inputs.edge_columns import EdgeColumns
+from treemip.models.core.inputs.edge_list import two_way_costs
 from treemip.models.core.inputs.missing import Marks, doubt_costs
 from treemip.models.core.inputs.node_names import distinct_nodes
 from treemip.models.core.inputs.reading import Reading
@@ -70,9 +71,9 @@ class AttributedGraph:
         """`labels` replace the nodes' own. `weight` is the attribute of the costs, where the
         caller has applied the column policy itself."""
         reading = FileReading(source)
-        ends = self._ends(source)
         columns, weight = self._columns(reading, weight)
-        labels, ends, kept = self._settle_nodes(reading, labels, ends, columns.rows)
+        rows = columns.rows if columns.reverse_cost is None else self._go_both_ways(columns)
+        labels, ends, kept = self._settle_nodes(reading, labels, self._ends(source), rows)
         edges, (tails, heads) = [self.edges[edge] for edge in kept.tolist()], ends.T
         self._read_node_numbers(source)
         costs = [1] * len(edges) if weight is None else _numbers(source, edges, weight)
@@ -130,9 +131,21 @@ class AttributedGraph:
             columns.cost = table.find(self.costs, "weight") if named else None
         else:
             columns.find_costs()
+        columns.find_reverse_costs()
         switch = table.names.index(self.in_service) if self.in_service in table.names else None
         columns.find_rows(switch)
         return columns, None if columns.cost is None else table.names[columns.cost]
+
+    def _go_both_ways(self, columns: EdgeColumns) -> Sequence[int]:
+        """Replace the edges by arcs with their costs or reverse costs. Gives all their numbers."""
+        weight, arcs = columns.table.name(columns.cost or 0), []
+        costs, kept = two_way_costs(columns)
+        for index, back in np.argwhere(kept).tolist():
+            edge = self.edges[columns.rows[index]]
+            data = {**edge.data, weight: costs[index, back].item()}
+            arcs.append(Element(edge.line, edge.ends[:: -1 if back else 1], data))
+        self.edges, self.directed = arcs, True
+        return range(len(arcs))
 
     def _settle_nodes(
         self,
@@ -142,7 +155,7 @@ class AttributedGraph:
         rows: Sequence[int],
     ) -> tuple[list[Label], IntArray, IntArray]:
         """Obey `missing` and `match_names`. Gives the labels, and the edges' ends and numbers."""
-        labels, marks = labels or [node.ends[0] for node in self.nodes], Marks(reading)
+        labels, marks = labels or [node.ends[0] for node in self.nodes], Marks(reading, ends=True)
         present = [node for node, label in enumerate(labels) if label not in marks]
         node_of = np.full(len(labels), -1)
         labels, node_of[present] = distinct_nodes([labels[node] for node in present], reading)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from treemip.io.maps.places import Place
 from treemip.io.maps.systems import Ruler
 from treemip.io.optional_libraries import require_library
-from treemip.models.core.types import FloatArray, IntArray
+from treemip.models.core.types import BoolArray, FloatArray, IntArray
 
 # Closer than this is the same place: rounded coordinates put no point exactly on a slanted line.
 _CLOSE_IN_METRES, _CLOSE_IN_EXTENTS = 0.01, 1e-9
@@ -48,6 +49,8 @@ class Lines:
         self._line = owners[first]
         self._at = first - np.searchsorted(owners, self._line)
         self._ends = np.stack([vertices[first], vertices[first + 1]], axis=1)
+        steps = np.hypot(*(self._ends[:, 1] - self._ends[:, 0]).T)
+        self._before = np.concatenate([[0], np.cumsum(steps)])  # along all lines, by segment
         self._tree: Any = shapely.STRtree(shapely.linestrings(self._ends))
         extent = np.ptp(vertices, axis=0).max()
         self.close = _CLOSE_IN_METRES if ruler.on_globe else _CLOSE_IN_EXTENTS * extent
@@ -69,21 +72,35 @@ class Lines:
         distinct, meeting = list(first), self._lines_by_vertex()
         spots, radius = self._ruler.to_plane(np.array(distinct)), reach * self._ruler.in_plane
         near, segments = self._tree.query(shapely.points(spots), "dwithin", radius)
-        apart = [
-            line not in meeting[distinct[end]]
-            for end, line in zip(near.tolist(), self._line[segments].tolist(), strict=True)
-        ]
-        near, segments = near[apart], segments[apart]
         points = [distinct[end] for end in near.tolist()]
+        found = list(zip(points, self._line[segments].tolist(), segments.tolist(), strict=True))
+        own = np.array([first[end] for end in points], np.int64)
+        loops = self._loops_back(own, segments, 4 * radius).tolist()
+        apart = [
+            line not in meeting[end] or (loop and self._lines[line].count(end) == 1)
+            for (end, line, _), loop in zip(found, loops, strict=True)
+        ]
+        points = list(compress(points, apart))
+        feet = self._feet(points, spots[near[apart]], segments[apart])
         best: dict[tuple[Place, int], Foot] = {}
-        for end, foot in zip(points, self._feet(points, spots[near], segments), strict=True):
+        for end, foot in zip(points, feet, strict=True):
             if foot.distance < best.setdefault((end, foot.line), foot).distance:
                 best[end, foot.line] = foot
         return [
             Gap(first[end] // 2, not first[end] % 2, foot)
-            for (end, _), foot in best.items()
-            if not self._linked_nearby(end, foot.line, meeting, 2 * reach)
+            for (end, line), foot in best.items()
+            if line in meeting[end] or not self._linked_nearby(end, line, meeting, 2 * reach)
         ]
+
+    def _loops_back(self, ends: IntArray, segments: IntArray, length: float) -> BoolArray:
+        """Whether each segment is of its end's own line, and far from the end along that."""
+        line = ends // 2
+        start = self._before[np.searchsorted(self._line, line)]
+        stop = self._before[np.searchsorted(self._line, line, "right")]
+        along = np.where(
+            ends % 2, stop - self._before[segments + 1], self._before[segments] - start
+        )
+        return np.asarray((self._line[segments] == line) & (along > length))
 
     def insert(self, feet: list[Foot]) -> None:
         """This ends the index's use."""

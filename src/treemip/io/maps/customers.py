@@ -1,8 +1,8 @@
 """Points that join streets: their names, their links, and which of them are terminals."""
 
 import math
-from collections import Counter
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,15 +10,16 @@ import numpy as np
 
 from treemip.io.graphs.attributed import AttributedGraph, Element
 from treemip.io.instance import Instance
-from treemip.io.maps.features import Layer, member
+from treemip.io.maps.features import Layer
+from treemip.io.maps.naming import point_names
 from treemip.io.maps.places import COURSE, Place, as_wkt
 from treemip.io.maps.streets import Street
 from treemip.io.maps.systems import DEGREES, Ruler, could_be_degrees, transformed
+from treemip.io.node_attributes import usual_attributes
 from treemip.io.options import spelled
-from treemip.io.text.labels import named_in, numbered_labels
 from treemip.io.text.source import Source
+from treemip.models.core.errors import InputError
 from treemip.models.core.inputs.account import Account
-from treemip.models.core.inputs.column_names import NODE_VALUES, names_row, simplified
 from treemip.models.core.types import FloatArray, Label
 
 # The options that give the points their roles, so that a point is no terminal by itself.
@@ -31,19 +32,32 @@ class Customer:
     place: Place
     data: dict[str, Any]
     line: int | None
-    is_terminal: bool  # whether its file was given as the terminals
+    layer: Layer
+
+    @property
+    def is_terminal(self) -> bool:
+        return self.layer.role == "terminals"
 
 
 def customers_of(
     layers: Sequence[Layer], crs: Any, streets: FloatArray, taken: Collection[str] = ()
 ) -> list[Customer]:
     """The layers' points, in the system of the streets' vertices. No name is one of `taken`."""
-    names = iter(_names(layers, taken))
+    names = iter(point_names(layers, taken))
     return [
-        Customer(next(names), (x, y), point.properties, point.line, layer.role == "terminals")
+        Customer(next(names), (x, y), point.properties, point.line, layer)
         for layer in layers
         for point, (x, y) in zip(layer.points, _places(layer, crs, streets).tolist(), strict=True)
     ]
+
+
+def link_price(source: Source, links: list[Street], guess: float, doubt: str | None) -> float:
+    """What a unit of a link's length costs."""
+    if (given := source.options.take("link_cost")) is not None:
+        return float(given)
+    if doubt and any(link.course[0] != link.course[1] for link in links):
+        source.note(f"{doubt}; to settle it, set {spelled('link_cost')}")
+    return guess
 
 
 def links_of(customers: list[Customer], feet: list[Label], places: list[Place]) -> list[Street]:
@@ -81,20 +95,39 @@ def street_instance(
     for node in graph.nodes[known:]:
         node.data = dict(zip("xy", node.ends[0], strict=True))  # type: ignore[call-overload]
     instance = graph.instance(source, weight=weight)
-    marks = NODE_VALUES["terminals"]
-    marked = any(simplified(name) in marks for each in customers for name in each.data)
-    if terminals := [customer.name for customer in customers if customer.is_terminal]:
+    if terminals := _required(source, customers):
         instance.given["terminals"] = terminals
-    elif customers and not marked and not any(option in options for option in _OTHER_ROLES):
-        instance.given["terminals"] = [customer.name for customer in customers]
     return instance
+
+
+def _required(source: Source, customers: list[Customer]) -> list[Label]:
+    """The terminals that go without saying. Marks on the points are read with other attributes."""
+    options = source.options
+    usual = usual_attributes(name for each in customers for name in each.data)
+    if "terminals" in usual:
+        return []
+    if listed := [customer.name for customer in customers if customer.is_terminal]:
+        return listed
+    if any(option in options for option in _OTHER_ROLES):
+        return []
+    if "prizes" in usual and "prizes" not in options.off and "terminals" not in options:
+        if any(customer.layer.is_table for customer in customers):
+            return []
+        source.note(
+            f"all points are required, though they have a {usual['prizes']!r}; "
+            f"set {spelled('prizes')} to it, or to none"
+        )
+    return [customer.name for customer in customers]
 
 
 def with_account(instance: Instance, account: Account, layers: Sequence[Layer]) -> Instance:
     """The account also names the files of the customers."""
     assert instance.network is not None
-    if files := [layer.source.path.name for layer in layers if layer.role]:
-        account = replace(account, roles={**account.roles, "customers": ", ".join(files)})
+    files = [layer.source.path.name if layer.role else layer.guessed for layer in layers]
+    if any(files):
+        account = replace(
+            account, roles={**account.roles, "customers": ", ".join(filter(None, files))}
+        )
     network = replace(instance.network, account=account)
     return replace(instance, network=network, from_table=any(each.is_table for each in layers))
 
@@ -113,78 +146,16 @@ def doubt_far_customers(source: Source, links: list[Street], ruler: Ruler, stree
 
 
 def _places(layer: Layer, crs: Any, streets: FloatArray) -> FloatArray:
-    """A system that is not stated is the other one if the maps overlap, or else degrees."""
+    """A system that is not stated is the other one or degrees, whichever brings the maps nearer."""
     places = np.array([point.parts[0][0] for point in layer.points]).reshape(-1, 2)
-    own = layer.crs
-    if not len(places) or (own is None and crs is None):
+    if not len(places) or (layer.crs is None and crs is None):
         return places
-    if own is None or crs is None:
-        low, high = streets.min(axis=0), streets.max(axis=0)
-        margin = (high - low).max()
-        overlap = ((low - margin <= places) & (places <= high + margin)).all(axis=1).any()
-        if overlap:
-            return places
-        if not could_be_degrees(places if own is None else streets).all():
-            if own is None:
-                return places
-            message = "its reference system is stated, but that of the streets is not"
-            raise layer.source.error(None, f"{message}; save both in the same one")
-    with layer.source.placing():
-        return transformed(places, own or DEGREES, crs or DEGREES)
-
-
-def _names(layers: Sequence[Layer], taken: Collection[str]) -> list[Label]:
-    """A property that tells all points apart; else each layer's own; else numbers from 1."""
-    points = [point.properties for layer in layers for point in layer.points]
-    if not points:
-        return []
-    options = layers[0].source.options
-    given, mentioned = options.peek("node_column"), named_in(options)
-    if given is not None and "nodes" not in options:
-        options.take("node_column")
-        wanted = [] if str(given).lower() == "none" else [str(given)]
-        if wanted and all(member(each, wanted[0]) is None for each in points):
-            message = f"{spelled('node_column')} names no property {given!r} of the points"
-            raise layers[-1].source.error(None, message)
-    else:
-        ids = dict.fromkeys(name for each in points for name in each if name and names_row(name))
-        wanted, given = ["name", "id", "label", *ids], None
-    own = [name for layer in layers for name in layer.names or [None] * len(layer.points)]
-    readings = [
-        [
-            member(each, key) if name is None else name
-            for each, name in zip(points, own, strict=True)
-        ]
-        for key in wanted
-    ]
-    complete = [names for names in readings if None not in names and _distinct(names)]
-    # A name that only some points have still counts where the options use it.
-    partial = [names for names in readings if given or mentioned & {*map(str, names)}]
-    numbered = mentioned <= {str(number) for number in range(1, len(points) + 1)} and not given
-    usable = [names for names in complete if mentioned <= {*map(str, names)}]
-    usable = [names for names in usable if not numbered or names in readings[:3] or not mentioned]
-    names = next(iter(usable or ([] if numbered else partial) or complete[: not numbered]), None)
-    texts = _completed(names or [None] * len(points))
-    if any(text in taken for text in texts):
-        stem = layers[0].source.name
-        if names is not None:
-            layers[0].source.note(
-                f"some points have the names of nodes, so each goes as in '{stem} {texts[0]}'; "
-                f"if they are those nodes, set {spelled('node_column')}"
-            )
-        texts = [f"{stem} {text}" for text in texts]
-    return list(numbered_labels(texts))
-
-
-def _distinct(names: list[Any]) -> bool:
-    return len({*map(str, names)}) == len(names)
-
-
-def _completed(names: list[Any]) -> list[str]:
-    """A point with no name of its own gets its number."""
-    counts = Counter(map(str, names))
-    texts = []
-    for number, name in enumerate(names, 1):
-        own = name is not None and counts[str(name)] == 1
-        texts.append(str(name) if own else f"#{number}" if str(number) in counts else str(number))
-    return texts
+    if layer.crs is not None and crs is not None:
+        with layer.source.placing():
+            return transformed(places, layer.crs, crs)
+    readings = [places]
+    if could_be_degrees(places if layer.crs is None else streets).all():
+        with suppress(InputError):
+            readings.append(transformed(places, layer.crs or DEGREES, crs or DEGREES))
+    low, high = streets.min(axis=0), streets.max(axis=0)
+    return min(readings, key=lambda each: np.median(np.hypot(*(each - each.clip(low, high)).T)))

@@ -9,7 +9,6 @@ from treemip.io.optional_libraries import require_library
 from treemip.io.text.json_text import lines_of_key, parsed
 from treemip.io.text.source import Source, quoted
 from treemip.models.core.errors import InputError
-from treemip.models.core.types import Label
 
 # How deep in `coordinates` a geometry's lines or points lie, and whether they are lines.
 _GEOMETRIES = {
@@ -40,7 +39,7 @@ class Layer:
     lines: list[Feature]
     points: list[Feature]
     crs: Any  # the name of its reference system, if it states one
-    names: Sequence[Label] | None = None  # of the points, if a table has given them
+    guessed: str | None = None  # the layer of the points, if no one asked for it
     is_table: bool = False
     role: str | None = None  # the option that gave it, unless it is the main input
 
@@ -74,7 +73,8 @@ def read_geojson(source: Source, data: Any = None) -> Layer:
         items = member(data, "features")
     if not isinstance(items, list):
         raise source.error(1, "a FeatureCollection needs a list `features`")
-    crs = member(member(member(data, "crs"), "properties"), "name")
+    stated = member(member(data, "crs"), "properties")
+    crs = member(stated, "name") or (member(stated, "code") and f"EPSG:{member(stated, 'code')}")
     return layer_of_features(source, items, lines_of_key(source, "geometry"), crs)
 
 

@@ -46,25 +46,31 @@ def doubt_plane(source: Source, ruler: Ruler, also: str = "") -> None:
     )
 
 
-def on_the_globe(source: Source, instance: Instance, chosen: type[Problem[Any]]) -> Instance:
-    """The instance with metres as its costs, if the option asks for that."""
-    asked = source.options.take("geographic")
-    if not asked and instance.points is not None and (instance.in_degrees or instance.crs):
+def check_plane(source: Source, instance: Instance, chosen: type[Problem[Any]]) -> None:
+    """Points are measured in their plane, unless a problem on a graph asks for the globe."""
+    if source.options.take("geographic"):
+        if chosen.on_points or not chosen.priced:
+            raise source.error(
+                None,
+                f"{spelled('geographic')} does not apply to the {chosen.kind} problem; "
+                f"it needs a {spelled('problem')} with costs on a graph's edges",
+            )
+    elif instance.points is not None and (instance.in_degrees or instance.crs):
         ruler = Ruler(instance.crs or DEGREES, instance.points.astype(np.float64), False)
         doubt_plane(source, ruler, f"{spelled('problem')} arborescence and " * chosen.on_points)
-    if not asked or instance.measured:
+
+
+def on_the_globe(source: Source, instance: Instance, chosen: type[Problem[Any]]) -> Instance:
+    """The instance with metres as its costs, if the option asks for that."""
+    if instance.measured:
         return instance
+    check_plane(source, instance, chosen)
     with source.placing():
-        return _in_metres(source, instance, chosen)
+        return _in_metres(source, instance) if "geographic" in source.options else instance
 
 
-def _in_metres(source: Source, instance: Instance, chosen: type[Problem[Any]]) -> Instance:
+def _in_metres(source: Source, instance: Instance) -> Instance:
     option = spelled("geographic")
-    if chosen.on_points or not chosen.priced:
-        raise InputError(
-            f"{option} does not apply to the {chosen.kind} problem; "
-            f"it needs a {spelled('problem')} with costs on a graph's edges"
-        )
     if "weight" in source.options:
         raise InputError(f"{option} and {spelled('weight')} both set the costs; give one of them")
     if instance.network is not None:

@@ -17,19 +17,20 @@ from treemip.io.maps.systems import DEGREES, Ruler, could_be_degrees, known_syst
 from treemip.io.options import spelled
 from treemip.io.text.source import Source
 from treemip.models.core.inputs.account import Account
-from treemip.models.core.inputs.column_names import names_course
+from treemip.models.core.inputs.column_names import names_course, names_length
 from treemip.models.core.types import Label
 from treemip.models.core.wording import counted
 
 _METRE_IN = {"m": 1.0, "km": 1e-3, "ft": 1 / 0.3048, "mi": 1 / 1609.344}
 _DETOURS = (0.98, 1.3)  # a street's length is within these multiples of its drawn course
+_NOISE = 0.02  # the same for costs that are not called lengths
 
 
 def with_customers(source: Source, instance: Instance, layers: list[Layer]) -> Instance:
     network = instance.network
     assert network is not None
     places = places_of(network)
-    streets, unplaced = _streets(places, instance)
+    streets, unplaced = _streets(places)
     if not streets:
         raise source.error(None, "no edge has a known course, to which the points could be linked")
     if unplaced:
@@ -38,11 +39,12 @@ def with_customers(source: Source, instance: Instance, layers: list[Layer]) -> I
             f"coordinates; they may come from {spelled('nodes')}"
         )
     vertices = np.array([place for street in streets for place in street.course])
-    ruler, price = _ruler(source, places, streets, vertices)
+    ruler, price, doubt = _ruler(source, places, streets, vertices)
     crs = places.crs or (DEGREES if ruler.on_globe else None)
     customers = joining.customers_of(layers, crs, vertices, {*map(str, network.labels)})
     pieces, whole, links = _joined(streets, customers, ruler)
     joining.doubt_far_customers(source, links, ruler, vertices)
+    price = joining.link_price(source, links, price, doubt)
     names = dict.fromkeys(name for street in streets for name in street.data)
     summed = summed_attributes(source.options, network.weight, names)
     share_amounts(pieces, ruler, summed)
@@ -61,7 +63,9 @@ def with_customers(source: Source, instance: Instance, layers: list[Layer]) -> I
     if all(layer.role == "nodes" for layer in layers) and "terminals" in instance.given:
         given["terminals"] = [*instance.given["terminals"], *joined.given.get("terminals", ())]
     joined = replace(instance, network=joined.network, edge_lines=None, given=given)
-    return joining.with_account(joined, network.account or Account(source.path.name), layers)
+    account = network.account or Account(source.path.name)
+    courses = tuple(filter(names_course, account.unused))[:1]
+    return joining.with_account(joined, replace(account, places=account.places or courses), layers)
 
 
 def _nodes(places: Places) -> list[Element]:
@@ -74,7 +78,7 @@ def _nodes(places: Places) -> list[Element]:
     return nodes
 
 
-def _streets(places: Places, instance: Instance) -> tuple[list[Street], list[Street]]:
+def _streets(places: Places) -> tuple[list[Street], list[Street]]:
     """The edges whose course is known, and the others."""
     network, bent = places.network, {*places.bent_edges()}
     spots: list[Any] = [*map(tuple, places.coordinates.tolist())]
@@ -93,35 +97,35 @@ def _streets(places: Places, instance: Instance) -> tuple[list[Street], list[Str
 
 def _ruler(
     source: Source, places: Places, streets: list[Street], vertices: Any
-) -> tuple[Ruler, float]:
-    """The way of measuring that the costs fit best, and the cost of its unit of length."""
+) -> tuple[Ruler, float, str | None]:
+    """The way of measuring that the costs fit best, the cost of its unit, and any doubt of that."""
     network, crs = places.network, places.crs
     if "geographic" in source.options:
-        return Ruler(crs, vertices, True), 1.0
+        return Ruler(crs, vertices, True), 1.0, None
     may_be_globe = known_system(str(crs)) if crs else could_be_degrees(vertices).all()
     rulers = [Ruler(crs, vertices, False), *([Ruler(crs, vertices, True)] if may_be_globe else [])]
     costs = np.array([street.data[network.weight] for street in streets], np.float64)
+    are_lengths = names_length((network.account and network.account.costs) or "")
+    least, most = _DETOURS if are_lengths else (1 - _NOISE, 1 + _NOISE)
     fits = []
     for ruler in rulers:
         lengths = ruler.along([street.course for street in streets])
         ratios = costs[lengths > 0] / lengths[lengths > 0] if lengths.any() else np.zeros(1)
         price = float(np.median(ratios))
-        units = [unit / (ruler.metre or 1) for unit in _METRE_IN.values()] if ruler.metre else []
-        for unit in (1.0, *units):
-            if _DETOURS[0] <= price / unit <= _DETOURS[1]:
-                fits.append((False, abs(price / unit - 1), ruler, unit))
+        units = [unit / ruler.metre for unit in _METRE_IN.values()] if ruler.metre else []
+        fits += [
+            (False, abs(price / unit - 1), ruler, unit)
+            for unit in (1.0, *units)
+            if least <= price / unit <= most
+        ]
         spread = np.median(np.abs(ratios - price)) / (price or 1)
-        fits.append(
-            (True, np.inf if ruler.in_degrees and not ruler.on_globe else spread, ruler, price)
-        )
+        fits.append((True, np.inf if ruler.unit == "degrees" else spread, ruler, price))
     guessed, _, ruler, price = min(fits, key=lambda fit: fit[:2])
-    if guessed:
-        source.note(
-            f"the costs are no lengths, so a point's link costs {price:.4g} for each "
-            f"{ruler.unit or 'unit'} of its length, the median of the edges; to settle it, "
-            f"set {spelled('weight')} to their lengths, or set {spelled('geographic')}"
-        )
-    return ruler, price
+    doubt = (
+        f"the costs are no lengths, so a point's link costs {price:.4g} for each "
+        f"{ruler.unit or 'unit'} of its length, the median of the edges"
+    )
+    return ruler, price, doubt if guessed else None
 
 
 def _joined(

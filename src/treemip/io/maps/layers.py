@@ -53,12 +53,10 @@ def is_map(given: Any) -> bool:
     return bool(_GEOJSON.search(str(given))) or is_gis_file(given)
 
 
-def load_layer(given: Any, options: Options, what: str, *, lines: bool = True) -> Layer:
+def load_layer(given: Any, options: Options, *, lines: bool = True) -> Layer:
     """Of a file with several layers: the one of lines, or without `lines` the other one."""
     if is_frame(given):
-        return _layer_of_frame(
-            given, Source(Path(f"{what}' GeoDataFrame"), "", options, False, False)
-        )
+        return _layer_of_frame(given, Source(Path("the GeoDataFrame"), "", options, False, False))
     if not is_gis_file(given):
         return read_geojson(load(Path(given), options))
     path, name = split_sheet(given)
@@ -71,8 +69,9 @@ def load_layer(given: Any, options: Options, what: str, *, lines: bool = True) -
         _check_size(path)
         listed = _layers(path)
         name = (options.take("layer") if lines else None) or name
-        layers = [_read(source, *listed[each][:2]) for each in _chosen(source, listed, name, lines)]
-    return layers[0] if len(layers) == 1 else _together(*layers)
+        chosen = _chosen(source, listed, name, lines)
+        layers = [_read(source, *listed[each][:2]) for each in chosen]
+    return layers[0] if len(layers) == 1 else _together(layers[0], layers[1], chosen[1])
 
 
 @contextmanager
@@ -155,10 +154,11 @@ def _read(source: Source, file: str, name: str) -> Layer:
     import shapely
 
     most = byte_limit() // _MEMORY_PER_BYTE  # a GeoPackage's view may have no end
-    about, _, shapes, fields = pyogrio.raw.read(
+    about, numbers, shapes, fields = pyogrio.raw.read(
         file,
         layer=name,
         encoding=source.options.take("encoding"),
+        return_fids=True,
         force_2d=True,
         max_features=most,
         datetime_as_string=True,
@@ -168,7 +168,10 @@ def _read(source: Source, file: str, name: str) -> Layer:
     if file.lower().endswith(".shp"):
         _check_shapefile(source, file, len(shapes))
     columns = [_values(field, kind) for field, kind in zip(fields, about["dtypes"], strict=True)]
-    return _layer(source, shapely.from_wkb(shapes), about["fields"], columns, about["crs"])
+    names = [*about["fields"]]
+    if len(numbers) and numbers[0] and numbers.tolist() != [*range(1, len(numbers) + 1)]:
+        names, columns = [*names, "fid"], [*columns, numbers.tolist()]  # a GeoPackage's own ids
+    return _layer(source, shapely.from_wkb(shapes), names, columns, about["crs"])
 
 
 def _check_shapefile(source: Source, file: str, count: int) -> None:
@@ -194,12 +197,11 @@ def _values(field: Any, kind: str) -> list[Any]:
 
 def _layer_of_frame(frame: Any, source: Source) -> Layer:
     if list(frame.index) != list(range(len(frame))) or frame.index.name is not None:
-        named = None not in frame.index.names or frame.index.dtype.kind not in "iu"
-        frame = frame.reset_index(drop=not named, allow_duplicates=True)
+        frame = frame.reset_index(allow_duplicates=True)
     table = Frame(Reading(source.path.name), frame)
     kept = [c for c, title in enumerate(table.titles) if title != frame.geometry.name]
     crs = frame.crs and frame.crs.to_string()
-    names = ["name" if table.name(c) == "index" else table.name(c) for c in kept]
+    names = [table.name(column) for column in kept]
     return _layer(source, frame.geometry, names, [table.cells(c) for c in kept], crs)
 
 
@@ -216,10 +218,10 @@ def _layer(
     return layer_of_features(source, features, [], crs)
 
 
-def _together(streets: Layer, others: Layer) -> Layer:
+def _together(streets: Layer, others: Layer, name: str) -> Layer:
     if streets.crs != others.crs:
         raise streets.source.error(
             None, f"its layers have different systems; give the points' layer as {spelled('nodes')}"
         )
     lines, points = streets.lines + others.lines, streets.points + others.points
-    return Layer(streets.source, lines, points, streets.crs)
+    return Layer(streets.source, lines, points, streets.crs, guessed=name)

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from treemip.io.maps.systems import (
-    DEGREES as DEGREES,
-    could_be_degrees as could_be_degrees,
+    DEGREES,
     is_degrees,
     usual_name,
 )

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from operator import ne
 
 import numpy as np
 
@@ -11,15 +12,17 @@ from treemip.io.maps.streets import Street
 from treemip.io.maps.systems import Ruler
 from treemip.io.options import spelled
 from treemip.io.text.source import Source
+from treemip.models.core.inputs.column_names import NO
 
 _SHARE_OF_A_LINE, _MOST_METRES = 1e-3, 1.0  # the default tolerance
+_LEVELS = ("bridge", "tunnel", "layer")
 _DOUBT = 20  # a loose end within this many default tolerances of a line is told
 
 
 def snap(source: Source, streets: list[Street], ruler: Ruler) -> tuple[list[Street], int]:
     """The streets with short lines that close their gaps, and the number of ends joined."""
     given, courses = source.options.take("snap"), [street.course for street in streets]
-    if len(courses) < 2 or given == 0:
+    if given == 0:
         return streets, 0
     lines, tolerance = Lines(courses, ruler), given
     if given is None:
@@ -27,6 +30,7 @@ def snap(source: Source, streets: list[Street], ruler: Ruler) -> tuple[list[Stre
         tolerance = min(tolerance, _MOST_METRES * (ruler.metre or np.inf))
     tolerance = max(float(tolerance), lines.close)
     gaps = lines.gaps(tolerance * (_DOUBT if given is None else 1))
+    gaps = [gap for gap in gaps if not _passes_over(gap, streets)]
     joined = [
         _to_end(gap, courses, ruler, tolerance) for gap in gaps if gap.foot.distance <= tolerance
     ]
@@ -44,6 +48,20 @@ def snap(source: Source, streets: list[Street], ruler: Ruler) -> tuple[list[Stre
     return [*streets, *links.values()], count
 
 
+def _passes_over(gap: Gap, streets: list[Street]) -> bool:
+    """Whether the end is above or below the middle of the other line, by OpenStreetMap's tags."""
+    own, other = streets[gap.line], streets[gap.foot.line]
+    at_end = gap.foot.place in (other.course[0], other.course[-1])
+    levels = (
+        [
+            str(street.data.get(tag) or "no").lower() not in NO and street.data[tag]
+            for tag in _LEVELS
+        ]
+        for street in (own, other)
+    )
+    return not at_end and ne(*levels)
+
+
 def _end(gap: Gap, courses: list[list[Place]]) -> Place:
     return courses[gap.line][0 if gap.at_start else -1]
 
@@ -51,6 +69,7 @@ def _end(gap: Gap, courses: list[list[Place]]) -> Place:
 def _to_end(gap: Gap, courses: list[list[Place]], ruler: Ruler, tolerance: float) -> Gap:
     """Two ends that nearly meet are joined to each other, and not each to the other's side."""
     ends = [courses[gap.foot.line][at] for at in (0, -1)]
+    ends = [end for end in ends if end != _end(gap, courses)]
     distances = ruler.lengths([_end(gap, courses)], ends)
     if distances.min() > tolerance:
         return gap

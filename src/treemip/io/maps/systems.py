@@ -14,6 +14,7 @@ from treemip.models.core.types import BoolArray, FloatArray
 DEGREES = "epsg:4326"
 EARTH_RADIUS = 6_371_009  # the mean, as in OSMnx
 _COMMON_DEGREES = re.compile(r"(?is).{0,40}\b(4326|4258|4269|crs84)|\+.*\blonglat\b.*")
+_WEB_MERCATOR = re.compile(r".{0,40}\b(102100|102113|900913)")  # its older codes
 _MERCATOR_ENDS = 89.999  # the poles lie at infinity
 _DECIMALS = 10  # of a degree: a hundredth of a millimetre, and no noise of the projection
 _UNITS = {"metre": "m", "foot": "ft", "US survey foot": "US ft", "kilometre": "km"}
@@ -48,7 +49,7 @@ def known_system(crs: str) -> Any:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of the old form +init=
-            system = CRS.from_user_input(crs)
+            system = CRS.from_user_input(3857 if _WEB_MERCATOR.fullmatch(crs) else crs)
     except (CRSError, ValueError):
         return None
     return system if system.is_geographic or system.is_projected else None

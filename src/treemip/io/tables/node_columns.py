@@ -6,7 +6,7 @@ from treemip.io.tables.cells import split_table
 from treemip.io.text.labels import LabelMatcher
 from treemip.io.text.numbers import is_count, is_number
 from treemip.io.text.source import Source, quoted
-from treemip.models.core.inputs.column_names import NODE_VALUES
+from treemip.models.core.inputs.column_names import NODE_VALUES, names_amount
 
 _ROLE_COLUMNS = ("type", "role", "kind")  # whose cells may say terminal or root
 NAMING = (*headers.NAME_COLUMNS, "nodeid", "nodename", "nodes", "vertex", "osmid")
@@ -85,7 +85,12 @@ class NodeColumns:
             and found[c] >= found[best]
             and self.body.column(c) != self.body.column(best)
         ]
-        if rivals and (best not in called or {*rivals} & {*called}) and self.header[0] != "1":
+        by_chance = headers.counts_up(self.body.column(best)) and any(
+            len({*self.body.column(c)}) == len(self.body) and not names_amount(self.header[c])
+            for c in rivals
+        )
+        doubtful = best not in called or {*rivals} & {*called} or by_chance
+        if rivals and doubtful and self.header[0] != "1":
             self._source.note(
                 f"the nodes are taken from {quoted(self.header[best])}, not from "
                 f"{quoted(self.header[rivals[0]])}; to settle it, set {spelled('node_column')}"

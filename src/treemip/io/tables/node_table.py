@@ -14,14 +14,13 @@ from treemip.io.text.labels import LabelMatcher
 from treemip.io.text.source import Source, load, quoted
 from treemip.io.unknown_nodes import report_strangers
 from treemip.models.core.errors import InputError
-from treemip.models.core.inputs.column_names import axis_of, degree_columns
+from treemip.models.core.inputs.column_names import NO, YES, axis_of, degree_columns
 from treemip.models.core.inputs.containers import is_frame
 from treemip.models.core.inputs.point_columns import ANGLES, angles_in
 from treemip.models.core.network import Network
 from treemip.models.core.types import Label
 
-_YES = ("1", "1.0", "true", "t", "yes", "y", "x")
-_NO = ("", "0", "0.0", "false", "f", "no", "n", "-")
+_NO = {*NO, "", "-"}
 
 
 def side_file(given: Any, options: Options) -> Source:
@@ -29,7 +28,7 @@ def side_file(given: Any, options: Options) -> Source:
     if isinstance(given, Source):
         return given
     if is_frame(given):
-        return frame_as_file(given, "the data frame of nodes", Options({}, options.notes))
+        return frame_as_file(given, "the data frame", Options({}, options.notes))
     shared = {name: options.take(name) for name in ("encoding", "decimal")}
     return load(as_path(given), Options(shared, options.notes))
 
@@ -54,9 +53,9 @@ def written_table(path: Path, text: str, options: Options) -> Source:
 def marked_rows(cells: Sequence[str], option: str) -> list[int] | None:
     """The rows that say terminal or root, or else yes. None if the cells say neither yes nor no."""
     role, words = option.removesuffix("s"), [cell.strip().lower() for cell in cells]
-    if role not in words and not {*words} <= {*_YES, *_NO}:
+    if role not in words and not {*words} <= {*YES, *_NO}:
         return None
-    wanted = (role,) if role in words else _YES
+    wanted = (role,) if role in words else YES
     return [row for row, word in enumerate(words) if word in wanted]
 
 
@@ -100,7 +99,8 @@ class NodeTable:
                     data[node][name] = value
                     if axis and axis not in self._titles:
                         data[node][axis] = value
-        return replace(network, node_data=data)
+        stated = {"crs": self.source.crs} if self.source.crs else {}
+        return replace(network, node_data=data, graph_data={**network.graph_data, **stated})
 
     def keywords(self, accepted: Collection[str], kind: str, spanning: bool) -> dict[str, Any]:
         """The values that the table gives a problem. Names that are not nodes are reported."""
@@ -143,7 +143,10 @@ class NodeTable:
 
     def roles(self) -> dict[str, str]:
         used = {key.replace("_", " "): self._header[c] for key, c in self._used.items()}
-        return {"nodes": f"{self._header[self._name_column]} of {self.source.path.name}", **used}
+        return {
+            "nodes": f"{self._table.title(self._name_column)} of {self.source.path.name}",
+            **used,
+        }
 
     def _name(self, row: int) -> str:
         return self._body.cells[row][self._name_column]
@@ -179,7 +182,7 @@ class NodeTable:
     def _marks(self, column: int, option: str) -> dict[int, Any]:
         cells = self._body.column(column)
         if (rows := marked_rows(cells, option)) is None:
-            row = next(row for row, cell in enumerate(cells) if cell.lower() not in (*_YES, *_NO))
+            row = next(row for row, cell in enumerate(cells) if cell.lower() not in (*YES, *_NO))
             message = f"must say yes or no, not {quoted(cells[row])}"
             raise self._body.error(row, f"{quoted(self._header[column])} {message}")
         return dict.fromkeys(rows, True)

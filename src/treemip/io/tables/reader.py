@@ -36,7 +36,9 @@ def _content(rows: Rows) -> str:
     if labelled_alike(rows) or (not first[0] and len(rows) == 1):
         return "matrix"
     if headers.is_header(rows.cells) and "columns" not in options:
-        on_a_map = degree_columns(first) and ("weight" in options or twin_columns(first))
+        plain = {"x", "y"} <= {*map(headers.simplified, first)} or options.asks_for_points()
+        placed = degree_columns(first) or (headers.coordinate_columns(first) and not plain)
+        on_a_map = placed and ("weight" in options or twin_columns(first))
         if headers.end_columns(first) or on_a_map:
             return "edges"
         if headers.names_taxa(first) and not headers.coordinate_columns(first):

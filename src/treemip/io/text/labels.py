@@ -82,6 +82,8 @@ def named_in(options: Options) -> set[str]:
     """The text of the labels that the options list, which have to be nodes."""
     listed = [options.peek("root")]
     for option in ("terminals", "roots", *BY_NODE):
-        if isinstance(value := options.peek(option), list | tuple | set | Mapping):
+        value = options.peek(option)
+        value = value.tolist() if getattr(value, "ndim", 0) == 1 else value
+        if isinstance(value, list | tuple | set | Mapping):
             listed += value if option not in BY_NODE or isinstance(value, Mapping) else ()
     return {str(label) for label in listed if label is not None}

@@ -32,6 +32,7 @@ class Source:
     guessed_encoding: bool
     open_ended: bool  # the file's last line had no line end
     sheet: str | None = None  # of a workbook, whose rows are then the lines, with tabs
+    crs: str | None = None  # of a map that has been written as this table
 
     @property
     def suffix(self) -> str:
