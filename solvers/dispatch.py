@@ -50,7 +50,7 @@ def solve_problem(problem: Problem[Any], name: str | Method, run: Run, /, **opti
     logged = run.with_search_log(method.name, problem.maximize)
     try:
         with nullcontext(run) if method.is_formulation else logged as own:
-            if (start := run.warm_start) is not None:
+            if (start := run.warm_start) is not None and own.listener:
                 own.report(problem.check(start), None, lambda: start)
             outcome = run_method(method, problem, own, **options)
             result = no_worse_than(_verified(empty, method, outcome), start)

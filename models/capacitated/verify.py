@@ -12,8 +12,7 @@ from treemip.models.capacitated.specification import Size, Specification
 from treemip.models.core.network import Network
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import Cost, FloatArray
-from treemip.models.core.verify import check_holds
-from treemip.models.core.views.breaches import breach, indexed
+from treemip.models.core.verify import breach, check_holds, indexed
 from treemip.models.core.wording import show
 from treemip.models.steiner.conditions import Conditions
 from treemip.models.steiner.verify_conditions import check_conditions, check_forest, trees_from

@@ -16,7 +16,7 @@ from treemip.models.core.sampling import Draw, Sampling
 from treemip.models.core.transformation import Transformation
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import Cost, Graph
-from treemip.models.core.views.breaches import breach
+from treemip.models.core.verify import breach
 from treemip.models.core.wording import counted
 from treemip.models.diameter.centres import find_centres, sparse_matrix
 from treemip.models.diameter.layered import whole_layered_graph

@@ -10,8 +10,7 @@ from treemip.models.core.errors import VerificationError
 from treemip.models.core.network import Network
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import IntArray
-from treemip.models.core.verify import check_edges
-from treemip.models.core.views.breaches import breach, indexed
+from treemip.models.core.verify import breach, check_edges, indexed
 from treemip.models.core.wording import counted
 from treemip.models.steiner.conditions import Conditions
 

@@ -40,12 +40,10 @@ class Primal:
         self._spent = self._rounded = 0.0
 
     def begin(self, start: IntArray | None) -> None:
-        """A tree by construction, which is sought even if time is up, and then a first run."""
-        self.best.offer(start)
-        grace = self._run.with_grace()
-        self.best.offer(
-            self._search.run(start, self._first_work / 20, self._run.seed, grace.expired)
-        )
+        """The start or a tree by construction, which is sought even if time is up; then a run."""
+        if not self.best.offer(start):
+            work, grace = self._first_work / 20, self._run.with_grace()
+            self.best.offer(self._search.run(start, work, self._run.seed, grace.expired))
         self._anneal(self._search, self.best.solution, self._first_work)
 
     def repair(self, part: IntArray) -> None:

@@ -18,7 +18,7 @@ from treemip.models.core.network import Network
 from treemip.models.core.result import Result
 from treemip.models.core.subtree import search_from
 from treemip.models.core.types import Cost, IntArray
-from treemip.models.core.views.breaches import Breach, indexed
+from treemip.models.core.verify import Breach, indexed
 from treemip.solvers.changed_models.reading import own_separators
 from treemip.solvers.changed_models.restoring import switched_off, temporary_block
 from treemip.solvers.changed_models.routing import solve_model

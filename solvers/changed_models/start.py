@@ -93,12 +93,15 @@ class Start:
         allowed[origins[searched.domain.upper[searched.arcs] > 0]] = True
         needed = reading.node_owners(0)[searched.required(searched.domain)]
         brief = for_repair(run, problem.network.edge_count)
+        best, guide = Found(None, math.inf, -math.inf), None
         for near in neighbourhoods(problem, self.edges, allowed[:-1], needed[needed >= 0]):
-            guide = arcs_along(reading, self.edges, near)
+            guide = arcs_along(reading, self.edges, near) if best.point is None else guide
             found = _within(reading, np.flatnonzero(near), brief, guide=guide)
-            if found.point is not None or brief.expired():
-                return found
-        return None
+            if found.point is not None and found.value < best.value:
+                best, guide = found, np.flatnonzero(found.point[reading.problem.arcs])
+            if brief.expired():
+                break
+        return best
 
 
 @contextmanager
@@ -147,8 +150,14 @@ def arcs_along(reading: Reading, edges: IntArray, others: BoolArray | None = Non
     problem, origins = reading.problem, reading.origins(0)
     graph = Network(range(problem.node_count), problem.tails, problem.heads, problem.tails, True)
     is_open, is_added = problem.domain.upper[problem.arcs] > 0, origins < 0
-    inner = is_added & (problem.tails != problem.root)
-    steps = [np.isin(origins, edges) | inner, is_added]
+    arcs_of = reading.blocks[0][1].graph
+    paying = [arc for edge in arcs_of.transformation.penalties() for arc in arcs_of.of_edge[edge]]
+    is_last = np.isin(reading.indices, paying) | (is_added & (problem.tails == problem.root))
+    given = np.isin(origins, edges)
+    steps = [given | (is_added & ~is_last), is_added]
+    if arcs_of.one_root_arc:
+        is_open = is_open & _with_one_start(reading, given)
+        steps[0] |= problem.tails == problem.root
     steps += [] if others is None else [np.append(others, False)[origins]]
     arcs = np.zeros(0, dtype=np.int64)
     for step in steps:
@@ -163,6 +172,17 @@ def arcs_along(reading: Reading, edges: IntArray, others: BoolArray | None = Non
     for node, (parent, _) in reversed(parents.items()):
         held[parent] |= held[node]
     return arcs[held[problem.heads[arcs]]]
+
+
+def _with_one_start(reading: Reading, given: BoolArray) -> BoolArray:
+    """All arcs but those from the artificial root, and one of those that leads to the given."""
+    problem, owners = reading.problem, reading.node_owners(0)
+    kept: BoolArray = problem.tails != problem.root
+    left, entered = owners[problem.tails[given]], owners[problem.heads[given]]
+    starts = np.setdiff1d(left, entered)
+    fitting = ~kept & np.isin(owners[problem.heads], starts if len(starts) else left)
+    kept[np.flatnonzero(fitting)[:1]] = True
+    return kept
 
 
 def _within(reading: Reading, edges: IntArray, run: Run, guide: IntArray | None = None) -> Found:

@@ -9,8 +9,10 @@ from treemip.models.core.network import Network
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import BoolArray, FloatArray, IntArray
 from treemip.models.core.views.customers import customers_of, roots_of
+from treemip.solvers.native import _distances
 
 _ROUNDS = 4
+_LONGEST = 2**56  # of all paths, in integers
 _FIRST_EDGES = 4  # the cheapest at each node that is reached; each round takes twice as many
 _OLD_SHARE = 1e-3  # of its cost, that an old edge counts for on a path
 
@@ -72,23 +74,28 @@ def _paths(
     network: Network, lengths: FloatArray, allowed: BoolArray, roots: IntArray, wanted: IntArray
 ) -> IntArray:
     """The edges of the shortest paths from the roots to those of the wanted nodes in reach."""
-    from scipy.sparse import csgraph, csr_array
-
-    if not len(roots):
-        return roots
-    (tails, heads, edges), count = network.arcs(), network.node_count
-    order = np.flatnonzero(allowed[edges])
-    order = order[np.argsort(tails[order], kind="stable")]
-    tails, heads, edges = tails[order], heads[order], edges[order]
-    starts = tails.searchsorted(np.arange(count + 1))
-    layout = lengths[edges], heads.astype(np.int32), starts.astype(np.int32)
-    graph = csr_array(layout, shape=(count, count))  # in this form, parallel arcs stay apart
-    before = csgraph.dijkstra(graph, indices=roots, return_predecessors=True, min_only=True)[1]
-    above, held = np.where(before < 0, np.arange(count), before), np.isin(range(count), wanted)
-    for _ in range(count.bit_length()):
+    (tails, heads, edges), source = network.arcs(), network.node_count  # that leads to the roots
+    kept = np.flatnonzero(allowed[edges])
+    tails, heads = (
+        np.append(tails[kept], np.full(len(roots), source)),
+        np.append(heads[kept], roots),
+    )
+    order = np.argsort(heads, kind="stable")
+    tails, heads, edges = tails[order], heads[order], np.append(edges[kept], 0 * roots - 1)[order]
+    steps = np.append(lengths * (_LONGEST / (lengths.sum() or 1)), 0)[edges].astype(np.int64)
+    # SciPy's shortest paths would take longer to load than the whole repair takes.
+    none, unmarked = np.zeros(0), np.zeros(source + 1, dtype=bool)
+    last_arcs = _distances.Instance(
+        source, tails, heads, 0.0 * steps, 0.0 * unmarked, unmarked, unmarked, steps,
+        np.full(source + 1, 2 * _LONGEST), np.zeros(len(steps) + 1, dtype=np.int64),
+        order[:0], none, none,
+    ).shortest_path_arcs()  # fmt: skip
+    above, held = np.append(tails, source)[last_arcs], np.isin(np.arange(source + 1), wanted)
+    for _ in range(source.bit_length()):
         held[above[held]] = True
         above = above[above]
-    return edges[np.flatnonzero(held[heads] & (before[heads] == tails))]
+    found: IntArray = edges[last_arcs[held & (last_arcs >= 0)]]
+    return found[np.flatnonzero(found >= 0)]
 
 
 def _cheapest_at(

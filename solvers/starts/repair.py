@@ -12,6 +12,7 @@ import numpy as np
 from treemip.models.core.errors import Infeasible, InputError, Stopped, VerificationError
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.problem import Problem
+from treemip.models.core.result import Result
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import IntArray
 from treemip.solvers.core.method import load
@@ -66,17 +67,26 @@ def repaired(problem: GraphProblem, edges: IntArray, run: Run) -> Tree | None:
     return None
 
 
-def _best_nearby(problem: GraphProblem, edges: IntArray, run: Run) -> Tree | None:
+def _best_nearby(problem: GraphProblem, edges: IntArray, run: Run) -> Any:
+    """The neighbourhood grows until it holds a tree, and then for as long as that pays."""
     network, given = problem.network, problem.arguments()
+    best: Result | None = None
+    make: Any = problem.kind_class()
     for near in neighbourhoods(problem, edges):
-        run.stop_if_expired()
+        if run.expired():
+            break
         # The other edges become loops, which no tree uses, so that all keep their ids.
-        part = replace(network, heads=np.where(near, network.heads, network.tails))
-        make: Any = problem.kind_class()
-        result = solve_problem(make(part, **given), "auto", run)
-        if result.solution is not None:
-            return Tree(result.solution.edges[near[result.solution.edges]], result.solution.root)
-    return None
+        part = make(replace(network, heads=np.where(near, network.heads, network.tails)), **given)
+        start = best and best.solution
+        found = solve_problem(part, "auto", replace(run, warm_start=start))
+        if found.solution is not None and found.method == "engine":  # it has a quick local search
+            tree = Tree(found.solution.edges[near[found.solution.edges]], found.solution.root)
+            quick = replace(run, warm_start=tree)
+            return solve_problem(problem, "heuristic", quick, keep_improving=False).solution
+        if best and found.cost == best.cost:
+            break
+        best = best if found.solution is None else found
+    return best and best.solution
 
 
 def repaired_on_points(problem: Problem[Any], edges: Sequence[Sequence[Any]]) -> Any:

@@ -18,7 +18,7 @@ from treemip.models.core.problem import Problem
 from treemip.models.core.result import Result, result_of
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import Cost, Label
-from treemip.models.core.views.breaches import Breach, indexed
+from treemip.models.core.verify import Breach, indexed
 from treemip.verifying import listed_parts
 
 END_COLUMNS = [("parent", "child"), ("source", "target"), ("from", "to"), ("u", "v")]

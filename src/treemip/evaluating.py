@@ -11,7 +11,7 @@ from treemip.models.core.problem import Problem
 from treemip.models.core.result import Result, Status
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import Cost, Graph
-from treemip.models.core.views.breaches import Breach, indexed, listing_breaches
+from treemip.models.core.verify import Breach, indexed, listing_breaches
 from treemip.models.core.views.customers import customers_of, roots_of
 from treemip.models.core.wording import first_few, html_card, show
 from treemip.solving import PyomoModel

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from treemip.models.core.distances.limit import DistanceLimit
 from treemip.models.core.network import Network
 from treemip.models.core.types import Cost, IntArray
-from treemip.models.core.views.breaches import breach, indexed
+from treemip.models.core.verify import breach, indexed
 
 
 def check_distances(

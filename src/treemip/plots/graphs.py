@@ -76,6 +76,7 @@ def _draw_nodes(ax: Any, scene: Scene, width: float, quiet: bool) -> dict[str, A
         return places[ids]
 
     bold = max(width, float(np.clip(48 / np.sqrt(len(scene.terminals) + 1), 1.2, 7)))
+    bold = min(bold, max(width, 4.5)) if scene.strokes else bold
     if len(scene.roots):
         legend["root"] = marks.dots(ax, take(scene.roots), "D", 0.9 * bold, INK, INK, 4.5)
     grouped = np.concatenate([*scene.groups, scene.terminals[:0]])

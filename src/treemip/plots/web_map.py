@@ -37,6 +37,7 @@ class _Drawing:
     nodes: FloatArray
     background: list[FloatArray] = field(default_factory=list)
     crs: str | None = None
+    remark: str = ""
 
 
 def write_web_map(thing: Any, path: PathLike, title: str | None, options: Options) -> None:
@@ -53,12 +54,11 @@ def write_web_map(thing: Any, path: PathLike, title: str | None, options: Option
     picture, corners = _picture(drawing, records, strokes)
     tables = [_edge_figures(records, edge.columns) for edge in records.edges] + node_rows(records)
     data = [[[printable(k), _text(v)] for k, v in row.items() if v is not None] for row in tables]
+    about = filter(None, (str(problem.name), problem.summary(), drawing.remark))
     page = Template((files("treemip.plots") / "web_map.html").read_text(encoding="utf-8"))
     text = page.substitute(
         title=escape(printable(title or outcome_of(thing).capitalize())),
-        subtitle=escape(
-            printable(" · ".join(filter(None, (str(problem.name), problem.summary()))))
-        ),
+        subtitle=escape(printable(" · ".join(about))),
         legend="".join(_key(text, *look) for text, look in strokes.legend.items()),
         picture=picture,
         data=json.dumps(data).replace("<", "\\u003c"),
@@ -92,6 +92,7 @@ def _drawing(result: Result, records: Records, options: Options) -> _Drawing:
         scene.places[network.node_ids([] if solution is None else problem.node_list(solution))],
         list(map(course, scene.edges[scene.values[scene.edges] == 0].tolist())),
         crs if is_placed and places.known.any() else None,
+        scene.remark,
     )
 
 
@@ -104,8 +105,9 @@ def _picture(drawing: _Drawing, records: Records, strokes: Strokes) -> tuple[str
         points = np.column_stack(
             [degrees[:, 0], np.degrees(np.arcsinh(np.tan(np.radians(degrees[:, 1]))))]
         )
-    size = float(np.ptp(points, axis=0).max()) or 1e-3
-    low, high = points.min(axis=0) - _MARGIN * size, points.max(axis=0) + _MARGIN * size
+    framed = points[: sum(map(len, drawing.edges)) or None]  # the tree; the rest overflows
+    size = float(np.ptp(framed, axis=0).max()) or 1e-3
+    low, high = framed.min(axis=0) - _MARGIN * size, framed.max(axis=0) + _MARGIN * size
     seen = (points - (low[0], high[1])) * (1, -1) * (_EXTENT / size)
     paths = [
         "M" + " ".join(f"{x:.2f},{y:.2f}" for x, y in part.tolist()) + "h0" * (len(part) == 1)
@@ -172,7 +174,7 @@ def _street_map(corners: list[list[float]]) -> str:
     """Leaflet, and the script that folium writes for it. They hold no text of the user's."""
     import folium
 
-    street_map = folium.Map(tiles="CartoDB positron", max_zoom=20)
+    street_map = folium.Map(tiles=folium.TileLayer("OpenStreetMap", opacity=0.55))
     street_map.fit_bounds(corners)
     street_map.get_root().render()
     name, script = street_map.get_name(), street_map.get_root().script.render()

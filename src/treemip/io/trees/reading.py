@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from treemip.files import PathLike, split_sheet
-from treemip.io.maps.features import Layer
+from treemip.io.maps.features import Layer, member
 from treemip.io.maps.layers import is_gis_file, load_layer
 from treemip.io.maps.places import places_of
 from treemip.io.maps.systems import transformed
 from treemip.io.optional_libraries import require_library
 from treemip.io.options import Options
 from treemip.io.tables.cells import split_table
+from treemip.io.text.json_text import parsed
 from treemip.io.text.source import load
 from treemip.io.trees.records import node_id
 from treemip.models.core.errors import InputError
@@ -34,13 +35,10 @@ def read_tree(path: PathLike, problem: Problem[Any]) -> Result | list[Edge]:
         return load_result(path)
     suffix, label = split_sheet(path)[0].suffix.lower(), _label_reader(problem)
     if is_gis_file(path) or suffix == ".geojson":
-        layer = load_layer(path, Options({}), "the design")
-        rows = [feature.properties for feature in layer.lines]
-        edges = _of_rows(rows, problem, label)
-        is_named = edges is not None and all(_is_node(problem, v) for e in edges for v in e[:2])
-        if not is_named and isinstance(problem, GraphProblem):
-            return _along(layer, problem)
-        return edges or []
+        edges = _of_rows(_attributes(path, suffix), problem, label) or []
+        if isinstance(problem, GraphProblem) and not any(_is_node(problem, e[0]) for e in edges):
+            return _along(load_layer(path, Options({}), "the design"), problem)
+        return edges
     source = load(Path(path), Options({}))
     if suffix in (".sol", ".ost") and isinstance(problem, GraphProblem):
         labels = problem.network.labels
@@ -57,6 +55,25 @@ def read_tree(path: PathLike, problem: Problem[Any]) -> Result | list[Edge]:
         first, others = tuple(f"column {place}" for place in range(len(first))), [first, *others]
     rows = [dict(zip(first, row, strict=True)) for row in others]
     return _of_rows(rows, problem, label, first[:2]) or []
+
+
+def _attributes(path: PathLike, suffix: str) -> list[Mapping[str, Any]]:
+    """Those of a map's features, also of the ones with no geometry. Faults are told later."""
+    file, layer = split_sheet(path)
+    if suffix == ".geojson":
+        features = member(parsed(load(file, Options({}))), "features")
+        listed = features if isinstance(features, list) else []
+        return [each for item in listed if isinstance(each := member(item, "properties"), dict)]
+    require_library("pyogrio", "a shapefile or a GeoPackage")
+    from pyogrio import errors, raw
+
+    if file.is_file():
+        with suppress(errors.DataSourceError, errors.DataLayerError):
+            about, _, _, fields = raw.read(file.resolve(), layer=layer or 0, read_geometry=False)
+            return [
+                dict(zip(about["fields"], row, strict=True)) for row in zip(*fields, strict=True)
+            ]
+    return []
 
 
 def _of_rows(

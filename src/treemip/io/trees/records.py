@@ -11,7 +11,7 @@ from treemip.io.maps.systems import DEGREES, usual_name
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.result import Result, figures_of, set_by_user
 from treemip.models.core.types import Label
-from treemip.models.core.views.edge_table import FIGURES, free_name, names_beside, with_columns
+from treemip.models.core.views.edge_table import free_name, names_beside, with_columns
 from treemip.models.rectilinear.wires import route
 
 Columns = dict[str, Any]
@@ -59,7 +59,7 @@ def records_of(result: Result) -> Records:
     for place in range(len(records.edges)):
         row = figures[place]
         row = row | {name: nodes[row[name]].id for name in ("parent", "child", "feeder")}
-        rows.append(_columns({k: v for k, v in row.items() if k not in FIGURES} | row))
+        rows.append(_columns(row))
     ends = [
         dict(zip(records.end_names, (e.tail.id, e.head.id), strict=True)) for e in records.edges
     ]
