@@ -115,6 +115,7 @@ def test_coordinates_beside_the_network(edited, saved):
     ("old", "new", "message"),
     [
         ("LINKS> 14", "LINKS> 15", "line 21: 15 links are declared, but the file has 14"),
+        ("1800", "1 800", "line 8: '1 800' may be one number or two"),
         ("LINKS> 14", "LINKS> many", "line 4: <NUMBER OF LINKS> needs a whole number"),
         ("<NUMBER OF LINKS> 14", "<TOTAL OD FLOW> 9", "line 1: .*NAME_net.tntp"),
         ("\t2\t5\t", "\t2\t9\t", "line 10: unknown node '9'"),

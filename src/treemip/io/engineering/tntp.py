@@ -17,6 +17,7 @@ from treemip.models.core.wording import counted
 
 _METADATA = re.compile(r"(?m)^[ \t\xa0]*<([^<>\n]*)>(.*)")
 _COMMENT = re.compile(r"~(.*)")
+_SPACED_THOUSANDS = re.compile(r"[0-9] *+\t *+([0-9]{1,3}[^\S\t\n][0-9]{3})(?![0-9])")
 _MOST_COLUMNS = 100
 _USUAL = ("capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
 _SYNONYMS = {"fftt": "free_flow_time", "ftime": "free_flow_time", "speed_limit": "speed"}
@@ -33,7 +34,11 @@ def read_tntp(source: Source) -> list[Instance]:
         message = "expected <NUMBER OF LINKS>; of TNTP's files, give the network, NAME_net.tntp"
         raise source.error(1, message)
     end = max(found.end() for found in stated.values())
-    rows = Rows.split(source, _COMMENT.sub("", source.text[end:]), source.line_at(end))
+    body, first_line = _COMMENT.sub("", source.text[end:]), source.line_at(end)
+    if grouped := _SPACED_THOUSANDS.search(body):
+        message = f"{quoted(grouped[1])} may be one number or two; write it with no space, or a tab"
+        raise source.error(first_line + body.count("\n", 0, grouped.start()), message)
+    rows = Rows.split(source, body, first_line)
     if rows and not any(map(is_number, rows.cells[0])):  # a header that is no comment
         rows = rows[1:]
     _restore_empty_cells(rows)
