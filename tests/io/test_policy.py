@@ -5,6 +5,7 @@ import json
 import re
 import warnings
 
+import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -336,3 +337,63 @@ def test_obstacles_from_a_table(cli, saved, text):
     pins = saved("x,y\n0,0\n4,0", "pins.csv")
     output = cli("solve", pins, "--obstacles", saved(text, "blocks.txt"), "--json")[1]
     assert json.loads(output)["cost"] == 6
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cost", "note"),
+    [
+        ("from,to,service_cost\na,b,1\nb,c,2\na,c,9", {}, 3, "taken from 'service_cost'"),
+        ("from,to,pct_id\na,b,1.5\nb,c,1.5\na,c,9", {}, 3, "taken from 'pct_id'"),
+        ("from,to,cost_center\na,b,1\nb,c,2\na,c,9", {}, 3, "taken from 'cost_center'"),
+        ("east,north,w\na,b,1\nb,c,2\na,c,9", {}, 3, ""),
+        ("outV,inV,w\na,b,1\nb,c,2\nc,a,1", {"root": "a", "directed": True}, 3, ""),
+        ("DEST,ORIGIN,w\nb,a,1\nc,b,2\na,c,1", {"root": "a", "directed": True}, 3, ""),
+        ("u,v,FT_time,TF_time\nc,a,1,3", {"root": "a", "directed": True}, 3, "'FT_time'"),
+        ("u,v,cost,reverse_cost,oneway\nc,a,1,3,1", {"root": "a", "directed": True}, 3, ""),
+        ("u,v,length,r_length\na,c,3,0.1", {"root": "c", "weight": "length"}, 3, ""),
+        ("u,v,w\na,0,1\n0,c,2\na,c,0", {"missing": 0}, 3, ""),
+        ("u,v,w\na,<Null>,1\n<Null>,c,2\na,c,-1", {"missing": -1}, 3, "'<Null>'"),
+        ("u,v,w,OPSTATUS\na,c,3,A\na,c,4,I", {}, 3, "'OPSTATUS=A'"),
+        ("u,v,w,status,open\na,c,3,on,1\na,c,4,on,0", {"where": "status=on"}, 3, "'open!=0'"),
+        ("u,v,w,status,open\na,c,3,on,1\na,c,1,on,0", {"where": "status=on; open"}, 3, ""),
+        ("u,v,w,status\na,c,3,on\na,,1,off", {"where": "status=on"}, 3, ""),
+        ("u,v,w,open_cut\na,c,3,0\na,c,4,1", {}, 3, ""),
+    ],
+)
+def test_other_forms_of_edges(read, caplog, text, options, cost, note):
+    assert tm.solve(read(text, "edges.csv", terminals=["a", "c"], **options)).cost == cost
+    assert note in caplog.text if note else caplog.text == ""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "X,Y,tower\n0,0,3\n30,40,2\n3,4,1",
+        "FID,Well,x,y\n1,3,0,0\n2,2,30,40\n3,1,3,4",
+        "X,x,y,site_id\n1,0,0,3\n2,30,40,1000\n3,3,4,1",
+        "id,UTM_E,UTM_N\n3,0,0\n2,30,40\n1,3,4",
+    ],
+)
+def test_the_points_own_ids(read, text):
+    problem = read(text, terminals=[3, 1])
+    assert problem.network.labels[0] == 3 and tm.solve(problem).cost == 5
+
+
+def test_degrees_under_longer_names(read):
+    problem = read(
+        "name,stop_lat,stop_lon\na,60,10\nb,60,11", problem="arborescence", geographic=True
+    )
+    assert round(tm.solve(problem).cost / 1000, 1) == 55.6
+
+
+def test_objects_are_read_as_their_constructors_read_them():
+    graph = igraph.Graph([(0, 1), (1, 2)], vertex_attrs={"name": ["a", "b", "a"]})
+    with pytest.raises(tm.InputError, match="'a' is listed twice"):
+        tm.read(graph, terminals=[])
+    assert not tm.read(sparse.csr_array([[0, 2], [2, 0]]), diameter=2).network.directed
+    with pytest.raises(tm.InputError, match="no directions"):
+        tm.read(nx.path_graph(2), terminals=[], directed=True)
+    with pytest.warns(UserWarning, match="'nan' is read as a node"):
+        tm.SteinerTree(nx.Graph([("a", float("nan"))]), [])
+    arcs = nx.DiGraph([(1, 2, {"cost": 5, "reverse_cost": 6})])
+    assert edges(tm.read(arcs, terminals=[], directed=True)) == [(1, 2, 5), (2, 1, 6)]

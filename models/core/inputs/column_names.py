@@ -8,7 +8,7 @@ _END_NAMES = (
     "source/destination source/dest source/sink parent/child node1/node2 nodea/nodeb "
     "vertex1/vertex2 fromnode/tonode fromid/toid sourceid/targetid sourcenode/targetnode "
     "startnode/endnode fromnodeid/tonodeid subject/object fbus/tbus von/nach upstream/downstream "
-    "origin/dest regulator/target"
+    "origin/dest orig/dest regulator/target sender/receiver"
 )
 # What tells the two ends apart where they share a stem, as in bus0 and bus1.
 _END_MARKS = (
@@ -173,7 +173,7 @@ def names_reverse(name: str, cost: str) -> bool:
     if marked != own and other == marked:
         return True
     way_back, plain = "(reversed?|rev|backward)", re.escape(simplified(cost))
-    pattern = f"{way_back}{plain}|{plain}{way_back}" + "|rcost" * (plain == "cost")
+    pattern = f"{way_back}{plain}|{plain}{way_back}" + "|rcost|tocost" * (plain == "cost")
     return bool(plain and re.fullmatch(pattern, simplified(name)))
 
 

@@ -64,7 +64,7 @@ def _candidates(table: Table, spare: Sequence[int]) -> list[int]:
     if likely := [
         c for c in names.cost_columns(table.header) if c in spare and _may_measure(table, c)
     ]:
-        return likely
+        return [column for column in likely if table.holds_numbers(column)] or likely
     numeric = [c for c in spare if table.holds_numbers(c) and _may_measure(table, c)]
     return [column for column in numeric if names.resembles_cost(table.name(column))] or numeric
 
@@ -72,7 +72,7 @@ def _candidates(table: Table, spare: Sequence[int]) -> list[int]:
 def _may_measure(table: Table, column: int) -> bool:
     """An id holds no fractions, and a switch only yes and no."""
     name, sample = table.name(column), table.texts(column, SAMPLE)
-    if names.names_row(name) and names.simplified(name) != "number":
+    if names.names_row(name) and name.lower() != "number" and (name or not column):
         return any(map(_FRACTION.fullmatch, sample))
     return not names_switch(name) or not {*map(str.lower, sample)} <= {*names.YES, *names.NO, ""}
 
@@ -86,7 +86,7 @@ def _doubt(table: Table, cost: int, spare: Sequence[int], ends: Sequence[int]) -
         return None if "maximize" in table.reading else more_is_better
     for rival in rival_costs(table, [column for column in spare if column != cost]):
         return f"the costs are taken from {called}, and not from {table.called(rival)}"
-    among_others = len(name) == 1 and sum(map(table.holds_numbers, spare)) > 1  # as in r, x, c
+    among_others = len(name) == 1 and sum(len(table.name(c)) == 1 for c in spare) > 1  # r, x, c
     if (names.names_cost(name) or names.names_unit(name)) and not (
         names.is_qualified(name) or among_others
     ):

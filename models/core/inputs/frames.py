@@ -98,6 +98,12 @@ def _doubt_places(frame: Any, header: list[str]) -> None:
 def points_of_frame(frame: Any, *, characters: bool = False) -> tuple[Any, list[Any] | None]:
     """The rows of coordinates, and the rows' names if the frame has any."""
     table = Frame(Reading(_SOURCE), frame)
+    if (
+        hasattr(frame, "crs")
+        and not characters
+        and not names.coordinate_columns(table.header or ())
+    ):
+        raise InputError("the data frame has no columns x and y; for its geometry, use tm.read")
     columns = PointColumns(table, characters=characters)
     if columns.in_degrees:
         table.reading.note("degrees are taken as plane coordinates; project them first")

@@ -10,9 +10,10 @@ from treemip.models.core.inputs.reading import Reading
 from treemip.models.core.types import BoolArray, CostArray, Label
 from treemip.models.core.wording import quoted
 
-_SIGNS = "- -- --- – — ? ?? . .. _ * \\n (null) (blank) (empty) <na> <null>"
-_WORDS = "na n/a n.a. nan null none nil undefined missing unknown unk tbd"
-_MARKS = frozenset(f"{_SIGNS} {_WORDS}".split()) | {""}
+_MARK = re.compile(
+    r"(?i)[-–—?._*]*|\\n|#\S+[!?]|[#<(]?(n/?a|n\.[ad]\.|k\.a\.|na[nt]|null|none|nil|blank|empty"
+    r"|undefined|missing|unknown|unk|tbd|no ?data|not available)[>)]?"
+)
 _NAMES = ("Na", "Nan", "Nil")  # sodium, and places
 _NUMBERS = (-1, -9, -99, -999, -999.9, -999.99, -9999, -99999, -32767, -32768)
 _NO_DATA = -1e30  # rasters mark it by the least float
@@ -55,7 +56,7 @@ def doubt_nodes(labels: Collection[Label], reading: Reading) -> None:
     """Rows that lack an end would all meet at one node, and give short cuts."""
     if Marks(reading).complete:
         return
-    suspects = [label for label in labels if _is_mark(label)]
+    suspects = [label for label in labels if is_mark(label)]
     negative = [label for label in labels if label in _NUMBERS or label in _NUMBERS_IN_TEXT]
     if len(negative) == 1 and sum(str(label).startswith("-") for label in labels) == 1:
         suspects += negative
@@ -68,12 +69,10 @@ def doubt_nodes(labels: Collection[Label], reading: Reading) -> None:
             return
 
 
-def _is_mark(label: Label) -> bool:
+def is_mark(label: Label) -> bool:
     if not isinstance(label, str):
         return isinstance(label, float) and label != label
-    if label[:1] == "#":
-        return bool(SPREADSHEET_ERROR.fullmatch(label))
-    return label.lower() in _MARKS and label not in _NAMES
+    return bool(_MARK.fullmatch(label)) and label not in _NAMES
 
 
 def doubt_costs(costs: CostArray, reading: Reading) -> None:

@@ -50,12 +50,14 @@ def doubt_names(labels: Sequence[Label], reading: Reading) -> None:
 
 
 def loose_spelling(label: Label) -> Label:
-    """Without case, a final period, the letters' width, odd spaces, and a number's zeros."""
+    """Without case, accents, a word's final period, width, odd spaces and a number's zeros."""
     if not isinstance(label, str):
         return str(label) if type(label) is int else label
-    text = label if label.isascii() else normalize("NFKC", label.translate(_ALIKE))
+    text = label
+    if not label.isascii():
+        text = re.sub("[\u0300-\u036f]", "", normalize("NFKD", label.translate(_ALIKE)))
     text = re.sub(r"\x1b\[[0-9;]*m", "", text) if "\x1b" in text else text  # a terminal's colours
-    text = " ".join(text.casefold().split()).rstrip(". ") or text
+    text = " ".join(text.casefold().replace(". ", " ").split()).rstrip(". ") or text
     return number[1] if text[:1].isdigit() and (number := _NUMBER.fullmatch(text)) else text
 
 

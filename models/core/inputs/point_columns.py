@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from treemip.models.core.inputs import column_names as names
 from treemip.models.core.inputs.account import Account
 from treemip.models.core.inputs.degrees import decimal_degrees
+from treemip.models.core.inputs.missing import is_mark
 from treemip.models.core.inputs.table import Table
 
 ANGLES = ("longitude", "latitude")
@@ -25,8 +26,8 @@ class PointColumns:
         chosen = [table.find(name, "columns") for name in reading.take("columns") or ()]
         self._degrees = [] if characters else names.degree_columns(header) or []
         usual = [] if characters else names.coordinate_columns(header) or []
-        usual = self._degrees if on_graph and self._degrees else usual
-        known = chosen or [column for column in usual if any(table.texts(column))]
+        usual = self._degrees if on_graph and self._degrees and "planar" not in reading else usual
+        known = chosen or [column for column in usual if not all(map(is_mark, table.texts(column)))]
         others = [column for column in range(table.width) if column not in known]
         self.names = find_names(table, others, needed=on_graph and bool(known))
         self.coordinates = known or [c for c in others if self._may_be_coordinate(c)]

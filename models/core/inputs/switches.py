@@ -12,12 +12,20 @@ from treemip.models.core.inputs.table import Table
 from treemip.models.core.types import BoolArray
 
 _ON = "service inservice inserv inuse active enabled available usable allowed include included "
-_ON += "valid online open switch energized energised operational passable exists"
+_ON += "valid online open switch energized energised operational passable exists built "
+_ON += "working operating feasible live connected keep use aktiv betrieb"
 _OFF = "outofservice outage inactive disabled unavailable closed blocked forbidden banned off "
 _OFF += "exclude excluded deleted removed offline retired decommissioned abandoned broken failed"
-_STATES = ("condition", "state", "stat")  # like a status, if a value says so
+_STATES = (
+    "condition",
+    "state",
+    "stat",
+    "highway",
+    "lifecycle",
+)  # like a status, if a value says so
 _ON_WORDS, _OFF_WORDS = set(_ON.split()), set(_OFF.split())
 _OFF_VALUES = _OFF_WORDS | {"out", "notinservice", "disused", "planned", "proposed", "damaged"}
+_OFF_VALUES |= {"construction"}
 _CONDITION = re.compile(r"(?s)\s*(.+?)\s*(?:(!?=)=?\s*(.*))?")
 
 

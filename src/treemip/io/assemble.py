@@ -52,11 +52,11 @@ def assemble(source: Source, instance: Instance, name: str) -> Problem[Any]:
         _refuse_negative_costs(source, instance, chosen)
     if instance.latitude_first and instance.points is not None and not chosen.on_points:
         instance = replace(instance, points=instance.points[:, ::-1], latitude_first=False)
+    check_plane(source, instance, chosen)
     if chosen.on_points:
-        check_plane(source, instance, chosen)
         problem, keywords = _point_problem(source, instance, chosen, name)
     else:
-        graph = as_graph(source, instance, chosen, table, buildings)
+        graph = as_graph(source, instance, table, buildings)
         problem, keywords = _graph_problem(source, graph, chosen, from_table, name)
     vars(problem)["_account"] = account_of(source, instance, problem, table, keywords)
     return problem

@@ -48,7 +48,7 @@ def account_of(
 def _roles(source: Source, instance: Instance, names: list[str], named: Any) -> dict[str, str]:
     """What the problem has taken from the file with no option."""
     own = {key for key in named if key not in source.options and not instance.stated}
-    roles = {
+    roles: dict[str, str] = {
         key: first_few(named[key] if key == "roots" else [named[key]])
         for key in ("root", "roots")
         if key in own and key in instance.given

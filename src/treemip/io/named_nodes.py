@@ -81,8 +81,11 @@ class NamedNodes:
             raise file.error(None, f"the file lists no {option}")
         title = [name for name in rows[0] if self._matcher.find(name) is None]
         headed = title == rows[0] and any(headers.simplified(name) in _TITLES for name in title)
-        if headed and len(title) > 1:
-            return NodeTable(file, self._matcher, Options({})).names(option)
+        stated = "node_column" in self._source.options and "nodes" not in self._source.options
+        if (headed or stated) and len(title) > 1:
+            options = self._source.options
+            own = {} if "nodes" in options else {"node_column": options.take("node_column")}
+            return NodeTable(file, self._matcher, Options(own)).names(option)
         if len(rows) > 1 and len({len(row) for row in rows}) == 1 and len(rows[0]) > 1:
             file.note(
                 f"every cell is read as one of the {option}; if the file is a table, "

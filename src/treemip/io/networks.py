@@ -3,7 +3,6 @@
 import os
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 from treemip.io.distances import complete_network
 from treemip.io.instance import Instance
@@ -21,13 +20,12 @@ from treemip.models.core.network import Network
 def as_graph(
     source: Source,
     instance: Instance,
-    chosen: Any,
     table: NodeTable | None,
     buildings: Layer | None,
 ) -> Instance:
     """With its network: measured, with the points' attributes, and with the customers linked."""
     made_of_points = instance.network is None
-    instance = on_the_globe(source, instance, chosen)
+    instance = on_the_globe(source, instance)
     with source.placing():
         network = _network(instance)
     if made_of_points:

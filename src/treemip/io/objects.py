@@ -1,32 +1,20 @@
-"""Data frames, graphs and matrices, read with the options of a file."""
+"""Graphs and matrices, read with the options of a file."""
 
 from pathlib import Path
 from typing import Any
 
 from treemip.io.graphs.attributed import AttributedGraph, Element
 from treemip.io.instance import Instance
-from treemip.io.maps.layers import is_geo_frame, load_layer
 from treemip.io.options import Options
-from treemip.io.tables.node_table import frame_as_file
-from treemip.io.tables.reader import read_table
 from treemip.io.text.file_reading import FileReading
 from treemip.io.text.source import Source
 from treemip.io.undirected import undirected
 from treemip.models.arborescence.matrix import network_of_matrix
 from treemip.models.core.errors import InputError
-from treemip.models.core.inputs.containers import as_frame, is_frame
 from treemip.models.core.inputs.graphs import igraph_parts
 
 
 def read_object(given: Any, options: Options) -> tuple[Source, list[Instance]]:
-    if is_geo_frame(given := as_frame(given)):
-        from treemip.io.maps.reader import read_map
-
-        layer = load_layer(given, options)
-        return layer.source, [read_map(layer)]
-    if is_frame(given):
-        source = frame_as_file(given, "the data frame", options)
-        return source, read_table(source)
     if hasattr(given, "is_directed"):
         source = Source(Path("the graph"), "", options, False, False)
         if "directed" in options and not given.is_directed():

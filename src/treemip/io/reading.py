@@ -10,11 +10,14 @@ from treemip.files import PathLike, split_sheet
 from treemip.io.assemble import assemble
 from treemip.io.detection import FORMATS, choose_format
 from treemip.io.instance import Instance
-from treemip.io.maps.layers import is_gis_file, load_layer
+from treemip.io.maps.features import Layer
+from treemip.io.maps.layers import is_geo_frame, is_gis_file, layer_of_wkt, load_layer
 from treemip.io.objects import read_object
 from treemip.io.options import Options, spelled, takers_of
+from treemip.io.tables.node_table import frame_as_file
 from treemip.io.text.source import Source, load
 from treemip.models.core.errors import InputError
+from treemip.models.core.inputs.containers import as_frame, is_frame
 from treemip.models.core.problem import Problem
 
 
@@ -113,16 +116,25 @@ def _is_path(given: Any) -> bool:
 
 
 def _instances(given: Any, options: Options) -> tuple[Source, list[Instance]]:
-    if not _is_path(given):
+    if is_geo_frame(as_frame(given)) or (_is_path(given) and is_gis_file(given)):
+        return _of_map(load_layer(as_frame(given), options))
+    if is_frame(given):
+        source = frame_as_file(given, "the data frame", options)
+    elif _is_path(given):
+        source = load(Path(given), options)
+    else:
         return read_object(given, options)
-    if is_gis_file(given):
-        from treemip.io.maps.reader import read_map  # which loads SciPy
-
-        layer = load_layer(given, options)
-        return layer.source, [read_map(layer)]
-    source = load(Path(given), options)
-    module, function = FORMATS[choose_format(source)].split(":")
+    format = "csv" if is_frame(given) and "format" not in options else choose_format(source)
+    if format == "csv" and (layer := layer_of_wkt(source)):
+        return _of_map(layer)
+    module, function = FORMATS[format].split(":")
     return source, getattr(import_module(f"treemip.io.{module}"), function)(source)
+
+
+def _of_map(layer: Layer) -> tuple[Source, list[Instance]]:
+    from treemip.io.maps.reader import read_map  # which loads SciPy
+
+    return layer.source, [read_map(layer)]
 
 
 def _make(source: Source, instance: Instance, name: str) -> Problem[Any]:

@@ -342,3 +342,67 @@ def test_piedmont_with_buildings(shared_parent, cli, saved):
     ]
     straight = math.hypot(0.0068 * math.cos(math.radians(37.8)), 0.0044) * 111_195
     assert straight < costs[0] <= costs[1] + 1e-6 < 2 * straight
+
+
+def test_customers_with_prizes_in_a_table_are_optional(tmp_path, caplog):
+    prizes = houses().rename(columns={"heat": "prize"})
+    problem = tm.read(streets(), nodes=stored(prizes, "csv", tmp_path, "houses"), root="plant")
+    assert (tm.solve(problem).cost, caplog.text) == (pytest.approx(161), "")
+    assert tm.solve(tm.read(streets(), nodes=prizes)).cost == pytest.approx(COST)
+    assert "--prizes" in caplog.text
+
+
+def test_degrees_beside_a_map_that_reaches_the_origin(saved):
+    road = gpd.GeoDataFrame(geometry=[LineString([(530e3, 180e3), (325e3, 673e3)])], crs=27700)
+    towns = gpd.GeoSeries(map(Point, road.geometry[0].coords), crs=27700).to_crs(4326)
+    path = saved(geojson(*(point(each.x, each.y) for each in towns)), "towns.geojson")
+    assert tm.solve(tm.read(road, nodes=path)).cost == pytest.approx(road.length[0])
+
+
+def test_what_customers_share_with_other_points_makes_them_no_nodes(saved):
+    plant = geojson(line((0, 0), (200, 0)), point(0, 0, name="plant", city="Ulm"))
+    house = saved(geojson(point(50, 5, name="a", city="Ulm", fed_by="plant")), "houses.geojson")
+    assert tm.solve(tm.read(saved(plant, "map.geojson"), nodes=house)).cost == 55
+    near = pd.DataFrame({"x": [X + 20, X + 150], "y": Y + 10, "near": ["w", "m"]})
+    assert tm.solve(tm.read(street_graph(), nodes=near)).cost == pytest.approx(150)
+
+
+def test_lines_that_name_their_ends(caplog):
+    lines = streets().drop(columns="Shape_Leng").assign(US_MH=[11, 12, 12], DS_MH=[12, 13, 14])
+    assert tm.solve(tm.read(lines, terminals=pd.Series([11, 14]))).cost == 200
+    assert tm.solve(tm.read(lines, root=11, terminals=houses())).cost == pytest.approx(COST + 20)
+    assert caplog.text == ""
+
+
+def test_reverse_costs_of_lines():
+    lines = streets().assign(cost=[10, 10, -1], reverse_cost=[-1, 30, 50])
+    options = {"weight": "cost", "directed": True, "link_cost": 1, "nodes": houses()}
+    result = tm.solve(tm.read(lines, root="mill", terminals=["school"], **options))
+    assert result.cost == pytest.approx(5 + 30 + 5 + 20)
+
+
+def test_a_link_costs_what_the_option_says(caplog):
+    graph = street_graph()
+    nx.set_edge_attributes(graph, 120, "minutes")
+    assert tm.solve(tm.read(graph, nodes=houses(), weight="minutes", link_cost=2)).cost == (
+        pytest.approx(190 * 1.2 + 70)
+    )
+    assert caplog.text == ""
+    tm.read(graph, nodes=houses(), weight="minutes")
+    assert "costs 1.2 for each m" in caplog.text
+
+
+def test_a_line_that_ends_on_itself_or_under_a_bridge(read):
+    loop = line((0, 0), (200, 0), (200, 50), (100, 50), (100, 0))
+    assert tm.solve(read(geojson(loop, point(0, 0), point(100, 50)))).cost == 150
+    under = line((100, -50), (100, 0)), line((100, 0), (100, 50))
+    for tags, status in (({"bridge": "yes"}, "infeasible"), ({}, "optimal")):
+        text = geojson(line((0, 0), (200, 0), **tags), *under, point(0, 0), point(100, 50))
+        assert tm.solve(read(text)).status == status
+
+
+def test_geometry_as_text_in_a_table(tmp_path, caplog):
+    for name, frame in (("streets", streets()), ("houses", houses())):
+        frame.to_wkt().to_csv(tmp_path / f"{name}.csv", index=False)
+    problem = tm.read(tmp_path / "streets.csv", nodes=tmp_path / "houses.csv")
+    assert (tm.solve(problem).cost, caplog.text) == (pytest.approx(COST), "")

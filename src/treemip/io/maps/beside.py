@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from treemip.io.maps.features import Feature, Layer
-from treemip.io.maps.layers import is_map, load_layer
+from treemip.io.maps.layers import is_map, layer_of_wkt, load_layer
 from treemip.io.maps.places import COURSE, Place, as_wkt, chained
 from treemip.io.maps.systems import DEGREES, is_degrees
 from treemip.io.named_nodes import is_file
@@ -48,6 +48,7 @@ def claim_points(
     is_path = isinstance(given, str | os.PathLike)
     if not (is_frame(given) or is_path) or (isinstance(given, str) and place_of(given)):
         return None
+    layer: Layer | None
     if is_map(given):
         layer = load_layer(given, options, lines=False)
         if layer.lines or not layer.points:
@@ -56,8 +57,11 @@ def claim_points(
         table = as_table(layer, Options({}, options.notes))
     elif is_path and not is_file(str(given)):
         return None
-    elif is_path or coordinate_columns([*map(str, given.columns)]):
-        layer, table = None, side_file(given, options)
+    elif is_path or option == "nodes" or len(given.columns) > 1:
+        table = side_file(given, options)
+        if layer := layer_of_wkt(table):
+            layer = replace(layer, source=replace(table, options=options))
+            table = as_table(layer, Options({}, options.notes))
     else:
         return None
     if _names_nodes(table, options.peek("node_column"), place_of, count, can_link, layer is None):

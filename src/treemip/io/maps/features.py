@@ -15,6 +15,7 @@ _GEOMETRIES = {
     "point": (0, False),
     "multipoint": (1, False),
     "linestring": (0, True),
+    "linearring": (0, True),
     "multilinestring": (1, True),
 }
 _AREAS = ("polygon", "multipolygon")

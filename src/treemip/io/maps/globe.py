@@ -48,8 +48,8 @@ def doubt_plane(source: Source, ruler: Ruler, also: str = "") -> None:
 
 def check_plane(source: Source, instance: Instance, chosen: type[Problem[Any]]) -> None:
     """Points are measured in their plane, unless a problem on a graph asks for the globe."""
-    if source.options.take("geographic"):
-        if chosen.on_points or not chosen.priced:
+    if "geographic" in source.options:
+        if chosen.on_points or not (chosen.priced or instance.measured):
             raise source.error(
                 None,
                 f"{spelled('geographic')} does not apply to the {chosen.kind} problem; "
@@ -60,13 +60,12 @@ def check_plane(source: Source, instance: Instance, chosen: type[Problem[Any]]) 
         doubt_plane(source, ruler, f"{spelled('problem')} arborescence and " * chosen.on_points)
 
 
-def on_the_globe(source: Source, instance: Instance, chosen: type[Problem[Any]]) -> Instance:
+def on_the_globe(source: Source, instance: Instance) -> Instance:
     """The instance with metres as its costs, if the option asks for that."""
-    if instance.measured:
+    if instance.measured or not source.options.take("geographic"):
         return instance
-    check_plane(source, instance, chosen)
     with source.placing():
-        return _in_metres(source, instance) if "geographic" in source.options else instance
+        return _in_metres(source, instance)
 
 
 def _in_metres(source: Source, instance: Instance) -> Instance:

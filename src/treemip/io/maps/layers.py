@@ -6,6 +6,8 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +17,12 @@ from treemip.files import split_sheet
 from treemip.io.maps.features import Layer, layer_of_features, read_geojson
 from treemip.io.optional_libraries import require_library
 from treemip.io.options import Options, spelled
+from treemip.io.tables.cells import WKT, split_table
+from treemip.io.tables.point_table import filled_values
+from treemip.io.tables.text_table import TextTable
 from treemip.io.text.source import Source, byte_limit, load
 from treemip.models.core.errors import InputError, TooLargeError
+from treemip.models.core.inputs.column_names import coordinate_columns, has_ends
 from treemip.models.core.inputs.containers import is_frame
 from treemip.models.core.inputs.frames import Frame
 from treemip.models.core.inputs.reading import Reading
@@ -72,6 +78,35 @@ def load_layer(given: Any, options: Options, *, lines: bool = True) -> Layer:
         chosen = _chosen(source, listed, name, lines)
         layers = [_read(source, *listed[each][:2]) for each in chosen]
     return layers[0] if len(layers) == 1 else _together(layers[0], layers[1], chosen[1])
+
+
+def layer_of_wkt(source: Source) -> Layer | None:
+    """A table with geometry in well-known text, as QGIS saves one, and no ends or coordinates."""
+    if "columns" in source.options or not WKT.search(source.text[: 2**16]):
+        return None
+    rows = split_table(source)
+    header, table = rows.cells[0], TextTable.of(rows, True, "rows")
+    shapes = [column for column in range(table.width) if WKT.match(table.cells(column, 1)[0])]
+    others = [column for column in range(table.width) if column not in shapes]
+    pairs = combinations(({*table.cells(column)} - {""} for column in others[:10]), 2)
+    may_be_ends = has_ends(header) or any(not a.isdisjoint(b) for a, b in pairs)
+    if (
+        not shapes
+        or coordinate_columns(header)
+        or (may_be_ends and "LINE" in rows.cells[1][shapes[0]].upper())
+    ):
+        return None
+    with _reading(source):
+        require_library("shapely", "a table of geometries")
+        import shapely
+
+        found = [WKT.match(cell) for cell in table.cells(shapes[0])]
+        parsed = shapely.from_wkt([each and each.string[each.start(2) :] for each in found])
+    crs = found[0] and found[0][1] and f"EPSG:{found[0][1]}"
+    filled = [filled_values(table, column) for column in others]
+    columns = [[values.get(row) for row in range(table.height)] for values in filled]
+    layer = _layer(source, parsed, [header[column] for column in others], columns, crs)
+    return replace(layer, is_table=True)
 
 
 @contextmanager

@@ -26,6 +26,9 @@ _UNIT = re.compile(
     r"|[€$£¥]|eur|usd|gbp|chf|jpy"
     r"|(kilo)?met(er|re)s|miles|feet|hours|minutes|seconds|degrees|euros?|dollars|id)[²³23]?(/\w+)?"
 )
+WKT = re.compile(
+    r"(?i)(?:srid=([0-9]+);)?((?:multi)?(?:point|linestring|polygon) ?z?m? ?\(+-?[0-9])"
+)
 _SAMPLE_ROWS = 100
 
 
@@ -66,7 +69,8 @@ def _separator(source: Source) -> str:
     if declared := re.match(r'(?i)"?sep=([^\n"])', source.text):  # Excel's hint
         return declared[1]
     sample = source.text[: 2**16]
-    return max(_SEPARATORS, key=lambda separator: _fit(source, sample, separator))
+    separators = _SEPARATORS.strip(" ") if WKT.search(sample) else _SEPARATORS
+    return max(separators, key=lambda separator: _fit(source, sample, separator))
 
 
 def _fit(source: Source, sample: str, separator: str) -> float:

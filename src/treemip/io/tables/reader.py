@@ -38,13 +38,18 @@ def _content(rows: Rows) -> str:
     if headers.is_header(rows.cells) and "columns" not in options:
         plain = {"x", "y"} <= {*map(headers.simplified, first)} or options.asks_for_points()
         placed = degree_columns(first) or (headers.coordinate_columns(first) and not plain)
-        on_a_map = placed and ("weight" in options or twin_columns(first))
+        below = rows.cells[1:2] if placed and not degree_columns(first) else []
+        worded = any(
+            not is_number(row[c]) for row in below for c in headers.coordinate_columns(first) or ()
+        )
+        on_a_map = placed and ("weight" in options or twin_columns(first) or worded)
         if headers.end_columns(first) or on_a_map:
             return "edges"
         if headers.names_taxa(first) and not headers.coordinate_columns(first):
             return "characters"
         return "points"
-    if options.asks_for_points():
+    chosen = [*map(str, options.peek("columns") or ())]
+    if options.asks_for_points() or (degree_columns(chosen) and len(chosen) == 2):
         return "points"
     if "weight" in options or ("columns" in options and asked and not asked.spanning):
         return "edges"

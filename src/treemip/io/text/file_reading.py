@@ -19,7 +19,8 @@ class FileReading(Reading):
         self.priced = not asked or asked.priced or asked.priced_by in options
 
     def __contains__(self, option: str) -> bool:
-        return option in self.file.options
+        options = self.file.options
+        return "geographic" in options.off if option == "planar" else option in options
 
     def take(self, option: str) -> Any:
         return self.file.options.take(option)
