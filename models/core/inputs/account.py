@@ -39,7 +39,7 @@ class Account:
         facts = {
             "ends": ", ".join(self.ends),
             "costs": self.costs and self.costs + (f" in {self.unit}" if self.unit else ""),
-            "places": ", ".join(self.places),
+            "places": first_few(self.places) if self.places else "",
             **self.roles,
         }
         parts = [f"{role} {text}" for role, text in facts.items() if text]

@@ -12,7 +12,7 @@ from treemip.models.core.wording import quoted
 
 _MARK = re.compile(
     r"(?i)[-–—?._*]*|\\n|#\S+[!?]|[#<(]?(n/?a|n\.[ad]\.|k\.a\.|na[nt]|null|none|nil|blank|empty"
-    r"|undefined|missing|unknown|unk|tbd|no ?data|not available)[>)]?"
+    r"|undefined|missing|unknown|tbd|no ?data|not available)[>)]?"
 )
 _NAMES = ("Na", "Nan", "Nil")  # sodium, and places
 _NUMBERS = (-1, -9, -99, -999, -999.9, -999.99, -9999, -99999, -32767, -32768)

@@ -10,6 +10,7 @@ from treemip.models.core.inputs.missing import is_mark
 from treemip.models.core.inputs.table import Table
 
 ANGLES = ("longitude", "latitude")
+_MOST_COLUMNS = 200  # among which the names are looked for
 _THIRD_AXIS = re.compile("[tw]|layer|level|height|elev(ation)?|alt(itude)?|depth")
 
 
@@ -28,10 +29,10 @@ class PointColumns:
         usual = [] if characters else names.coordinate_columns(header) or []
         usual = self._degrees if on_graph and self._degrees and "planar" not in reading else usual
         known = chosen or [column for column in usual if not all(map(is_mark, table.texts(column)))]
-        others = [column for column in range(table.width) if column not in known]
+        others = sorted({*range(table.width)} - {*known})
         self.names = find_names(table, others, needed=on_graph and bool(known))
         self.coordinates = known or [c for c in others if self._may_be_coordinate(c)]
-        self.spare = [c for c in others if c != self.names and c not in self.coordinates]
+        self.spare = sorted({*others} - {self.names, *self.coordinates})
         self.in_degrees = bool(self._degrees) and {*self.coordinates} == {*self._degrees}
         self.latitude_first = self.in_degrees and self.coordinates != self._degrees
         if not (chosen or characters):
@@ -75,7 +76,7 @@ class PointColumns:
 
 def find_names(table: Table, columns: Sequence[int], *, needed: bool) -> int | None:
     """The column of the points' names. If they are `needed`, an id of any name will do."""
-    reading = table.reading
+    reading, columns = table.reading, columns[:_MOST_COLUMNS]
     if "node_column" in reading and "nodes" not in reading:
         given = reading.take("node_column")
         return None if str(given).lower() == "none" else table.find(given, "node_column")
