@@ -111,7 +111,7 @@ def test_a_heuristic_that_gives_up_proves_nothing():
 
 def test_a_registered_method_reaches_other_processes():
     tm.register_formulation("scf", scf, CMST)
-    assert tm.crosscheck(lambda problem: tm.solve(problem), SMALL, reference=mcf).ok
+    assert tm.crosscheck(own_problem.solved_afresh, SMALL, reference=mcf).ok
     problem = CMST(graph_of("0-1:2 1-2:1 0-3:1"), 0, 3)
     study = tm.compare(problem, "scf", claims="scf = optimum", workers=1)
     assert (study.rows[0].bound, study.rows[0].optimum) == (pytest.approx(11 / 3), 4)

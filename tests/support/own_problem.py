@@ -93,6 +93,11 @@ def enumeration(problem):
     return min(valid)[1] if valid else None
 
 
+def solved_afresh(problem):
+    """By the registered method, on a new instance of the class."""
+    return tm.solve(CMST(problem.graph, problem.root, problem.capacity)).tree
+
+
 def greedy(problem):
     """Esau and Williams's merging, for complete graphs."""
     graph, root = problem.graph, problem.root

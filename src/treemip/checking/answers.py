@@ -109,9 +109,9 @@ class MethodCall:
         return replace(_of_result(result, result.solution), stopped=undecided and late)
 
 
-def name_of(function: Any) -> str:
+def name_of(function: Any, nameless: str = "the function") -> str:
     name = getattr(getattr(function, "func", function), "__name__", "<lambda>")
-    return str(name).replace("<lambda>", "the function")
+    return str(name).replace("<lambda>", nameless)
 
 
 def _solved(what: Any, method: str, solver: str, time_limit: float | None, seed: int = 0) -> Result:

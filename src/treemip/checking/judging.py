@@ -33,7 +33,7 @@ class Known:
 
     @property
     def why_open(self) -> str:
-        if self.message == "the time limit was reached":
+        if "time limit" in self.message:
             return "the optimum was not proved in time"
         return "the optimum was not proved" + f": {self.message}" * bool(self.message)
 

@@ -40,7 +40,7 @@ class Reference:
 
     def describe(self, problem: Problem[Any]) -> str:
         if callable(self.exact):
-            return name_of(self.exact)
+            return name_of(self.exact, "the exact function")
         method = self._method(problem)
         return f"{method.name} on {self.solver}" if method.is_formulation else method.name
 

@@ -58,7 +58,7 @@ class Worker:
 
     def _ask(self, name: str, problem: Problem[Any], timeout: float) -> Answer:
         try:
-            request = [packed(part) for part in (name, problem, sys.getrecursionlimit())]
+            request = [packed(name), self._packed(problem), packed(sys.getrecursionlimit())]
         except (TypeError, ValueError, pickle.PicklingError) as error:
             raise InputError(f"{problem} cannot be pickled ({error}); {_WAY_OUT}") from None
         if not self._setups:
@@ -76,6 +76,12 @@ class Worker:
                 cause = death.log.strip().rpartition("\n")[2]
                 del self._setups[0]
         raise InputError(f"the algorithm cannot be sent to another process ({cause}); {_WAY_OUT}")
+
+    def _packed(self, problem: Problem[Any]) -> bytes:
+        """A class from the function's own module travels as it does, or there would be two."""
+        if type(problem).__module__.startswith("treemip."):
+            return packed(problem)
+        return next(packings(problem, self._function), None) or packed(problem)
 
 
 def _set_up(calls: Calls, registered: list[bytes | None]) -> Callable[..., Answer]:

@@ -1,5 +1,6 @@
 """A problem taken apart into the arguments of its constructor, so that they can be changed."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -60,9 +61,11 @@ class Recipe:
     def build(self, name: str = "") -> Problem[Any]:
         """Raises InputError if the arguments make no problem."""
         graph = [] if self.problem_class.on_points else [self.graph()]
-        problem: Problem[Any] = self.problem_class(
-            *graph, **self.arguments, **self.weight_argument, name=name
-        )
+        # A doubt about what a value means, such as a cost of -1, is for a user's input alone.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            problem: Problem[Any] = self.problem_class(
+                *graph, **self.arguments, **self.weight_argument, name=name
+            )
         return problem
 
 

@@ -106,13 +106,16 @@ def command(
     if optimum_by and not optimum:
         raise tm.InputError("give --optimum-by or --no-optimum, not both")
     if files:
+        # The user's modules come first, since one may define the files' problem class.
+        targets = formulations_in(formulations) if formulations else LADDER
+        solved_by = formulation_in(optimum_by) if optimum_by else optimum
         read = (names_in_file(file, tm.read_all(file, **reading)) for file in files)
         result = tm.compare(
             unique([pair for pairs in read for pair in pairs]),
-            formulations_in(formulations) if formulations else LADDER,
+            targets,
             solver,
             time_limit,
-            optimum=formulation_in(optimum_by) if optimum_by else optimum,
+            optimum=solved_by,
             claims=claim or (),
             artificial_root=artificial_root,
             explicit=explicit,

@@ -45,9 +45,10 @@ def command(
 ) -> None:
     """Solve one formulation's LP relaxation, and show its bound and its fractional point."""
     options.check_outputs([file, *files_in(reading)], None, plot)
+    chosen = formulation_in(formulation)  # its module may define the file's problem class
     lp = tm.relax(
         tm.read(file, **reading),
-        formulation_in(formulation),
+        chosen,
         solver,
         time_limit,
         artificial_root=artificial_root,
