@@ -18,6 +18,7 @@ import tracemalloc
 from functools import partial
 from pathlib import Path
 
+import geopandas
 import networkx as nx
 import numpy as np
 import openpyxl
@@ -94,6 +95,17 @@ def streets(size):
     return json.dumps({"type": "FeatureCollection", "features": features})
 
 
+def maps(geojson):
+    """The same streets and houses in the other forms of a map."""
+    frame = geopandas.read_file(geojson)
+    lines, houses = (frame[frame.geom_type == kind] for kind in ("LineString", "Point"))
+    for suffix in (".shp", ".gpkg"):
+        lines.to_file(path := geojson.with_suffix(suffix))
+        yield f"read a map, {suffix}", partial(tm.read, path, nodes=houses, geographic=True)
+    graph = tm.read(lines, terminals=[], geographic=True).graph
+    yield "read a map's houses into a graph", partial(tm.read, graph, nodes=houses)
+
+
 def save_workbook(edges, path):
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
@@ -146,6 +158,8 @@ def steps(size, folder, wanted):
     if wanted("read Excel"):
         save_workbook(edges, folder / "book.xlsx")
         yield "read Excel", partial(tm.read, folder / "book.xlsx", terminals=[])
+    if wanted("read a map"):
+        yield from maps(folder / f"{size}.geojson")
     places = rng.random((nodes + 1, 2)).tolist()
     placed = nx.MultiGraph()
     placed.add_nodes_from((v, {"x": places[v][0], "y": places[v][1]}) for v in graph)

@@ -166,6 +166,7 @@ def test_reverse_costs(read, caplog):
         ("u,v,w\n1,2.0,5\n2,3.0,6", [(1, 2, 5), (2, 3, 6)]),
         ("u,v,w\n99999,1e+05,5\n100000,7,6", [(99999, 100000, 5), (100000, 7, 6)]),
         ("1.0e+00 2.0e+00 5\n2.0e+00 3.0e+00 6", [(1, 2, 5), (2, 3, 6)]),
+        ("u,v,w\n1E+00,2,5\n1,3,6", [(1, 2, 5), (1, 3, 6)]),
         ("u,v,w\n1.1,1.10,5", [("1.1", "1.10", 5)]),
         ("u;v;w\n1;1.000;5", [("1", "1.000", 5)]),
         ('"u","v","w"\n"1","a","b",2\n"2","b","c",3', AB),
@@ -275,7 +276,7 @@ def test_two_directions_that_differ_by_rounding_are_one_edge(read):
         ("x,y,name,code\n0,0,p,1\n3,4,q,2\n9,9,r,3", {"terminals": ["p", "q"]}, 5),
         ("name,x,y,terminal\np,0,0,yes\nq,3,4,yes\nr,9,9,", {"problem": "steiner"}, 5),
         ("name,x,y,prize,root\np,0,0,,x\nq,3,4,9,\nr,0,99,1,", {"problem": "prize-collecting"}, 6),
-        ("name,x,y,kW\np,0,0,NA\nq,3,4,9\nr,0,99,1", {"prizes": "kW", "root": "p"}, 6),
+        ("name,x,y,kW\np,0,0,NA\nq,3,4,9\nr,0,99,1", {"prizes": "KW", "root": "p"}, 6),
         ("mast,rw,hw\nT1,0,0\nT2,600,800\nT3,600,1500", {"problem": "arborescence"}, 1700),
     ],
 )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 _END_NAMES = (
     "source/target from/to u/v tail/head src/dst src/dest src/tgt start/end origin/destination "
@@ -82,6 +83,13 @@ TAXON_COLUMNS = ("taxon", "taxa", "species", "otu")
 def simplified(name: str) -> str:
     """A column's name without case, spacing, or a unit in brackets."""
     return re.sub(r"[(\[].*|[\W_]", "", name.casefold())
+
+
+def same_name(wanted: str, names: Sequence[Any]) -> Any:
+    """The one name that is the wanted one but for case and spacing, or None."""
+    key = re.sub(r"[\W_]", "", wanted.casefold())
+    alike = [name for name in names if re.sub(r"[\W_]", "", str(name).casefold()) == key]
+    return wanted if wanted in names else alike[0] if key and len(alike) == 1 else None
 
 
 def words_of(name: str) -> list[str]:

@@ -14,6 +14,7 @@ from treemip.models.core.wording import quoted
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
 _ALIKE = _INVISIBLE | str.maketrans("‐‑–—−‘’`´。", "-----''''.")
 _NUMBER = re.compile(r"0*([0-9]+?)(?:\.0*)?")
+_EXPONENT = re.compile(r"[0-9](\.[0-9]{1,25})?e\+0[0-9]")
 _SHORT = 2  # names no longer than this, such as a and A, often differ by case on purpose
 
 
@@ -58,6 +59,8 @@ def loose_spelling(label: Label) -> Label:
         text = re.sub("[\u0300-\u036f]", "", normalize("NFKD", label.translate(_ALIKE)))
     text = re.sub(r"\x1b\[[0-9;]*m", "", text) if "\x1b" in text else text  # a terminal's colours
     text = " ".join(text.casefold().replace(". ", " ").split()).rstrip(". ") or text
+    if text[:1].isdigit() and _EXPONENT.fullmatch(text):
+        text = f"{float(text):.6f}"
     return number[1] if text[:1].isdigit() and (number := _NUMBER.fullmatch(text)) else text
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from treemip.models.core.costs import numbers_in_text
 from treemip.models.core.errors import InputError
+from treemip.models.core.inputs.column_names import same_name
 from treemip.models.core.inputs.reading import Reading
 from treemip.models.core.types import Label
 from treemip.models.core.wording import quoted
@@ -65,6 +66,8 @@ class Table(ABC):
             return folded.index(name.casefold().removeprefix("#"))
         if name.isascii() and name.isdigit() and 1 <= float(name) <= self.width:
             return int(name) - 1
+        if (alike := same_name(name, header)) is not None:
+            return header.index(alike)
         raise self.unknown_column(name, option)
 
     def unknown_column(self, name: str, option: str) -> InputError:

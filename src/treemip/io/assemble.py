@@ -118,6 +118,7 @@ def _graph_problem(
     for key, value in given.items():
         if not (instance.stated and value is instance.given.get(key)):  # else they are labels
             keywords[key] = nodes.resolved(key, value)
+    given |= {key: value for key, value in keywords.items() if isinstance(value, str)}
     with source.placing():
         if instance.restrict:
             network, keywords = instance.restrict(network, keywords, chosen)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from treemip.files import split_sheet
+from treemip.io.node_attributes import attribute_names
 from treemip.io.options import BY_NODE, Options, spelled
 from treemip.io.tables import headers
 from treemip.io.tables.node_columns import NAMING
@@ -14,6 +15,7 @@ from treemip.io.tables.node_table import NodeTable, marked_rows, side_file
 from treemip.io.text.labels import LabelMatcher
 from treemip.io.text.source import Source, quoted
 from treemip.io.unknown_nodes import report_strangers
+from treemip.models.core.inputs.column_names import same_name
 from treemip.models.core.inputs.containers import listed_nodes, series_as_dict
 from treemip.models.core.network import Network
 from treemip.models.core.types import Label
@@ -37,6 +39,8 @@ class NamedNodes:
             return self._list(option, value)
         if option == "groups" and _is_collection(value) and not isinstance(value, Mapping):
             return [self._known(group, "group member", self._source) for group in value]
+        if option in BY_NODE and isinstance(value, str):
+            return same_name(value, attribute_names(self._network)) or value
         if option in BY_NODE and isinstance(value := series_as_dict(value, option), Mapping):
             self._known(list(value), "name", self._source)
             found = ((self._matcher.find(label), amount) for label, amount in value.items())

@@ -70,7 +70,7 @@ def _content(rows: Rows) -> str:
     if (
         not fitting
         and wants_graph
-        and len(first) > 3
+        and (len(first) > 3 or has_twins)
         and (has_twins or not (asked and asked.spanning))
     ):
         return "edges"

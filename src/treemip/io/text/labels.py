@@ -13,7 +13,7 @@ from treemip.models.core.network import Network
 from treemip.models.core.types import Label
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")  # text that a number gives back unchanged
-_AS_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,14})\.0*|-?[0-9](\.[0-9]{1,25})?e[-+](0[0-9]|1[0-4])")
+_AS_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,14})\.0*|-?[0-9](\.[0-9]{1,25})?[eE][-+](0[0-9]|1[0-4])")
 
 
 def typed_labels(texts: Sequence[str]) -> Sequence[Label]:
