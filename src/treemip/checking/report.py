@@ -97,9 +97,7 @@ class Failure:
             lines[0] += f" ({original.name})"
         lines += listing(problem)
         if self.minimal and not has_ordinary_costs(problem):
-            lines.append(
-                "Plainer costs hide this fault. If these are out of scope, give cost_range."
-            )
+            lines.append("Shrinking found no plainer costs. To rule such out, give cost_range.")
         code = [f"  {line}" for line in self.code.splitlines()]
         lines += ["to replay:", *code] if code else ["to replay, save it with tm.write as .json"]
         trace = [line for line in self.traceback.splitlines() if line.strip(" ^~")]
