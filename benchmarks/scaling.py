@@ -91,7 +91,9 @@ def streets(size):
         for east in (0, 1)
     ]
     shapes += [("Point", house) for house in (rng.random((size // 10, 2)) * side / 1e3).tolist()]
-    features = [{"geometry": {"type": kind, "coordinates": at}} for kind, at in shapes]
+    features = [
+        {"type": "Feature", "geometry": {"type": kind, "coordinates": at}} for kind, at in shapes
+    ]
     return json.dumps({"type": "FeatureCollection", "features": features})
 
 

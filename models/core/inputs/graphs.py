@@ -121,6 +121,7 @@ def network_of_attributes(
     columns.find_reverse_costs(obey=False)
     columns.find_rows()
     network = Network.from_arrays(tails, heads, costs, directed=directed, labels=labels)
+    reading.named = ("-1",)  # in a program, the usual name of an artificial root
     doubt_names(labels, reading)
     doubt_costs(network.costs, reading)
     return replace(
