@@ -1,11 +1,11 @@
-"""Small instances for the tests of polyhedra, and a user's own problem with two models."""
+"""Small instances for the tests of polyhedra."""
 
 from random import Random
 
 import networkx as nx
-import pyomo.environ as pyo
 
 import treemip as tm
+from support.own_problem import CMST
 
 
 def complete(nodes, terminals=None, **options):
@@ -31,6 +31,11 @@ def with_costs(problem, costs):
     return type(problem)(graph, **problem.arguments())
 
 
+def only(way):
+    """In place of the race between two ways."""
+    return lambda *ways_and_run: ways_and_run[way](ways_and_run[-1])
+
+
 def value_at(coefficients, point):
     return sum(factor * point.get(edge, 0) for edge, factor in coefficients.items())
 
@@ -40,46 +45,7 @@ def slack(row, point):
     return {">=": excess, "<=": -excess, "==": -abs(excess)}[row.sense]
 
 
-class SmallBranches(tm.GraphProblem):
-    """A spanning tree in which no branch at the root has more than `most` nodes."""
-
-    kind = "small-branches"
-    spanning = True
-    accepts_arcs = False
-
-    def __init__(self, graph, root, most, weight="weight", *, name=""):
-        super().__init__(graph, weight, name=name)
-        self.root, self.most = root, most
-
-    def check(self, solution):
-        cost, tree = super().check(solution), self.to_graph(solution)
-        tree.remove_node(self.root)
-        if any(len(branch) > self.most for branch in nx.connected_components(tree)):
-            raise tm.VerificationError("a branch is too large")
-        return cost
-
-
-def loose_flow(problem, tight=False):
-    graph, root = problem.graph, problem.root
-    arcs = [(u, v) for u, v in graph.to_directed().edges if v != root]
-    m = pyo.ConcreteModel()
-    m.x = pyo.Var(arcs, within=pyo.Binary)
-    m.f = pyo.Var(arcs, within=pyo.NonNegativeReals)
-    m.rows = pyo.ConstraintList()
-    for v in set(graph) - {root}:
-        m.rows.add(sum(m.x[u, v] for u in graph[v]) == 1)
-        m.rows.add(sum(m.f[u, v] - (m.f[v, u] if u != root else 0) for u in graph[v]) == 1)
-    for u, v in arcs:
-        m.rows.add(m.f[u, v] <= (problem.most - (tight and u != root)) * m.x[u, v])
-    m.cost = pyo.Objective(expr=sum(graph[u][v]["weight"] * m.x[u, v] for u, v in arcs))
-    return tm.bind_edges(m, problem, m.x)
-
-
-def tight_flow(problem):
-    return loose_flow(problem, tight=True)
-
-
-def small_branches(nodes=4, most=2):
-    graph = nx.complete_graph(nodes)
+def small_branches():
+    graph = nx.complete_graph(4)
     nx.set_edge_attributes(graph, 1, "weight")
-    return SmallBranches(graph, 0, most)
+    return CMST(graph, root=0, capacity=2)

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -11,16 +12,17 @@ from scipy.optimize import linprog
 
 import treemip as tm
 from support.exhaustive import steiner_optimum
+from support.own_problem import mcf, scf
 from support.polyhedra import (
     complete,
-    loose_flow,
+    only,
     seeded,
     slack,
     small_branches,
-    tight_flow,
     value_at,
     with_costs,
 )
+from treemip.lab.polyhedra import all_costs
 from treemip.lab.polyhedra.projection import RelaxedModel
 
 WHEEL, GOEMANS = tm.gap_instance("odd-wheel"), tm.gap_instance("goemans")
@@ -130,7 +132,9 @@ def test_the_directed_cuts_equal_goemans_and_myungs_rows(problem):
     assert tm.dominates("goemans-myung", "C", problem).status == "proved"
 
 
-def test_flow_balance_helps_on_goemans_graph_though_not_with_the_given_costs():
+@pytest.mark.parametrize("way", range(2))
+def test_flow_balance_helps_on_goemans_graph_though_not_with_the_given_costs(way, monkeypatch):
+    monkeypatch.setattr(all_costs, "first_answer", only(way))
     unit = dict.fromkeys(GOEMANS.graph.edges, 1)
     assert lp_value(GOEMANS, "C", unit) == lp_value(GOEMANS, "cut-balance", unit)
     assert_refuted("C", "cut-balance", with_costs(GOEMANS, unit))
@@ -138,7 +142,9 @@ def test_flow_balance_helps_on_goemans_graph_though_not_with_the_given_costs():
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_domination_is_containment_of_the_dominants(seed):
+@pytest.mark.parametrize("way", range(2))
+def test_domination_is_containment_of_the_dominants(seed, way, monkeypatch):
+    monkeypatch.setattr(all_costs, "first_answer", only(way))
     problem, outcomes = seeded(seed + 20, nodes=4, edges=6), set()
     hulls = {name: tm.polytope(problem, name, dominant=True) for name in NAMES[seed::2]}
     for first, inner in hulls.items():
@@ -167,11 +173,13 @@ def test_a_difference_that_floats_cannot_see():
 
 def test_a_users_problem_and_models():
     problem = small_branches()
-    assert tm.dominates(tight_flow, loose_flow, problem)
-    assert_refuted(loose_flow, tight_flow, problem)
-    gap = tm.worst_gap(problem, tight_flow)
-    assert gap.optimum == tm.solve(tight_flow(with_costs(problem, gap.costs))).cost
-    assert 1 < gap.ratio == pytest.approx(worst_ratio_over_vertices(problem, tight_flow))
+    loose = partial(scf, slack=1)
+    assert tm.dominates(scf, loose, problem)
+    assert_refuted(loose, scf, problem)
+    assert tm.dominates(mcf, loose, problem)
+    gap = tm.worst_gap(problem, scf)
+    assert gap.optimum == tm.solve(scf(with_costs(problem, gap.costs))).cost
+    assert 1 < gap.ratio == pytest.approx(worst_ratio_over_vertices(problem, scf))
 
 
 def test_other_problems_of_ours():
@@ -190,7 +198,7 @@ def test_no_tree_and_no_need_of_an_edge():
     assert tm.dominates("B", "C", apart)
     with pytest.raises(tm.InputError, match="no tree"):
         tm.worst_gap(apart, "C")
-    assert tm.worst_gap(complete(3, 1), "C").ratio == 1
+    assert tm.worst_gap(complete(3, 1), "auto").ratio == 1
     assert tm.dominates("B", "C", complete(1))
 
 

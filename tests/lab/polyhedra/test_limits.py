@@ -10,7 +10,8 @@ import pytest
 
 import treemip as tm
 from support.polyhedra import complete
-from treemip.lab.polyhedra import library
+from treemip.lab.polyhedra import library, race
+from treemip.solvers.core.run import Run
 
 LARGE_WHEEL = tm.gap_instance("odd-wheel", 5)
 
@@ -69,6 +70,25 @@ def test_a_hull_that_outgrows_the_memory_is_refused(monkeypatch):
     monkeypatch.setenv("TREEMIP_MEMORY_GB", "0.01")
     with ThreadPoolExecutor() as thread, pytest.raises(tm.TooLargeError, match="MEMORY_GB"):
         thread.submit(P.facets).result()  # each thread has its own worker
+
+
+def test_the_second_way_stops_a_first_that_does_not_end(monkeypatch):
+    def endless(run):
+        run.interrupt.wait()
+        run.stop_if_expired()
+
+    monkeypatch.setattr(race, "_HEAD_START", 0)
+    assert race.first_answer(endless, lambda run: "second", Run()) == "second"
+
+
+def test_a_way_that_outgrows_the_memory_leaves_the_other(monkeypatch):
+    def too_large(run):
+        raise tm.TooLargeError("no room")
+
+    monkeypatch.setattr(race, "_HEAD_START", 0.1)
+    assert race.first_answer(too_large, lambda run: "second", Run()) == "second"
+    with pytest.raises(tm.TooLargeError):
+        race.first_answer(too_large, too_large, Run())
 
 
 def test_the_library_stays_out_of_this_process():

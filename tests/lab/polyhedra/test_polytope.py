@@ -12,18 +12,18 @@ import pytest
 from scipy.spatial import ConvexHull
 
 import treemip as tm
+from support.own_problem import scf
 from support.polyhedra import (
     complete,
+    only,
     seeded,
     slack,
     small_branches,
-    tight_flow,
     value_at,
     with_costs,
 )
 from support.variants import cases
-from treemip.lab.polyhedra import exact_lp, relaxation_hull, separation
-from treemip.models.core.errors import Stopped
+from treemip.lab.polyhedra import exact_lp, polytope, separation
 
 
 def matrix(P, points):
@@ -124,15 +124,11 @@ def test_a_projection_has_the_lps_optima(seed, name):
 @pytest.mark.parametrize("dominant", [False, True])
 @pytest.mark.parametrize("name", ["B", "cut-balance", "undirected-cut"])
 def test_both_ways_to_a_hull_agree(name, dominant, monkeypatch):
-    def late(*arguments):
-        raise Stopped
-
     hulls = []
-    for way in ("InnerApproximation", "hull_from_outside"):
-        with monkeypatch.context() as patch:
-            patch.setattr(relaxation_hull, way, late)
-            P = tm.polytope(complete(4, 3), name, dominant=dominant)
-            hulls.append((P.vertices(), P.facets()))
+    for way in range(2):
+        monkeypatch.setattr(polytope, "first_answer", only(way))
+        P = tm.polytope(complete(4, 3), name, dominant=dominant)
+        hulls.append((P.vertices(), P.facets()))
     assert hulls[0] == hulls[1]
 
 
@@ -194,7 +190,7 @@ def test_rows_are_judged_on_graphs_too_large_for_a_hull():
 
 def test_a_users_problem_and_model():
     problem = small_branches()
-    trees, relaxation = tm.polytope(problem), tm.polytope(problem, tight_flow)
+    trees, relaxation = tm.polytope(problem), tm.polytope(problem, scf)
     assert len(trees.vertices()) == 1 + 3 * 2  # the star; or a pair of nodes, fed at either
     assert all(relaxation.separate(tree) is None for tree in trees.vertices())
     assert_is_the_hull_of_its_vertices(relaxation)

@@ -1,8 +1,10 @@
 """`dominates` and `worst_gap`: claims about all nonnegative costs on one graph.
 
 Nonnegative costs see only a polyhedron's dominant. So one relaxation dominates another if each
-vertex of its dominant lies in the other's. And the LP's value is concave in the costs, while the
-optimum is linear between the facets of the trees' dominant, so one of those has the worst ratio.
+vertex of its dominant lies in the other's, or, which is the same, obeys each facet of that.
+
+The LP's value is concave in the costs, while the optimum is linear between the facets of the
+trees' dominant. So the coefficients of one of those are the costs with the worst ratio.
 """
 
 import math
@@ -10,20 +12,21 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import chain
 from operator import le
 from random import Random
 from typing import Any
 
 from treemip.lab.polyhedra import library, sizes
 from treemip.lab.polyhedra.affine import hull_of_dominant
-from treemip.lab.polyhedra.inner_approximation import InnerApproximation, point_near
-from treemip.lab.polyhedra.projection import Formulation, name_of
+from treemip.lab.polyhedra.inner_approximation import hull_from_inside, point_near
+from treemip.lab.polyhedra.outer_approximation import hull_from_outside
+from treemip.lab.polyhedra.projection import Formulation, Projection, name_of
+from treemip.lab.polyhedra.race import first_answer
 from treemip.lab.polyhedra.repricing import model_for_all_costs
 from treemip.lab.polyhedra.separation import Separator
 from treemip.lab.polyhedra.space import Space
 from treemip.lab.polyhedra.trees import TreeList, minimal_trees
-from treemip.lab.polyhedra.vectors import Integers, Oracle, Point, coprime, inner
+from treemip.lab.polyhedra.vectors import Integers, Oracle, Point, Row, coprime, inner
 from treemip.lab.relaxation.point import Edge
 from treemip.models.core.costs import Exact
 from treemip.models.core.errors import InputError, Stopped
@@ -98,6 +101,11 @@ class WorstGap:
         if self.status == "proved":
             return f"the worst ratio is {found}"
         return f"undecided ({self.message}): the worst ratio is at least {found}"
+
+
+class _Refuted(Exception):
+    def __init__(self, costs: Integers) -> None:
+        self.costs = costs
 
 
 def dominates(
@@ -228,7 +236,9 @@ def _shots(trees: TreeList, relaxation: Oracle, run: Run) -> Iterator[tuple[Inte
                 yield costs, point
 
 
-def _refuting_costs(first: Oracle, second: Oracle, space: Space, run: Run) -> Integers | None:
+def _refuting_costs(
+    first: Projection, second: Projection, space: Space, run: Run
+) -> Integers | None:
     """A facet of the second dominant that cuts off a point of the first, if there is one."""
     if (own := hull_of_dominant(first, run)) is None:
         return None
@@ -238,13 +248,33 @@ def _refuting_costs(first: Oracle, second: Oracle, space: Space, run: Run) -> In
         return (1,) * space.size
     if not space.size:
         return None
-    trees, separator = _trees_for_a_hull(space, run), Separator(second, other, True, run)
-    soon = (point for _, point in _shots(trees, first, run))
-    for point in chain(soon, InnerApproximation(first, own, True, run).points(trees.points())):
-        if all(map(le, point_near(second, point, True, run), point)):
-            continue
-        if facet := separator.cutting_facet(point):
-            return coprime(facet.factors)
+    trees, first_again, second_again = _trees_for_a_hull(space, run), first.copy(), second.copy()
+
+    def by_vertices(run: Run) -> None:
+        separator = Separator(second, other, True, run)
+
+        def test(point: Point) -> None:
+            if all(map(le, point_near(second, point, True, run), point)):
+                return
+            if facet := separator.cutting_facet(point):
+                raise _Refuted(facet.factors)
+
+        for _, point in _shots(trees, first, run):
+            test(point)
+        hull_from_inside(first, own, True, trees.points(), run, test)
+
+    def by_facets(run: Run) -> None:
+        def test(row: Row) -> None:
+            lowest = first_again.minimum(row.factors, run)
+            if lowest is not None and row.slack(lowest) < 0:
+                raise _Refuted(row.factors)
+
+        hull_from_outside(second_again, other, True, run, test)
+
+    try:
+        first_answer(by_vertices, by_facets, run)
+    except _Refuted as refuted:
+        return coprime(refuted.costs)
     return None
 
 
@@ -257,7 +287,6 @@ def _checked_space(problem: Problem[Any]) -> Space:
 
 def _trees_for_a_hull(space: Space, run: Run) -> TreeList:
     sizes.require_small_hull(space.size, run)
-    sizes.require_listable_trees(space)
     trees = minimal_trees(space, run)
     sizes.require_small_hull(space.size, run, len(trees))
     return trees

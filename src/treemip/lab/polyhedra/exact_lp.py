@@ -33,9 +33,10 @@ class ExactLp:
         self._feasible: set[Point] = set()
         self._highs: tuple[Run, Highs] | None = None
 
-    def with_row(self, row: ExactRow) -> "ExactLp":
+    def with_rows(self, *rows: ExactRow) -> "ExactLp":
+        """Another LP, which shares no state with this one."""
         narrower = ExactLp(self._lp, self._separators)
-        narrower._add([row])
+        narrower._add(list(rows))
         return narrower
 
     def minimum(self, costs: Terms, run: Run) -> Point | None:

@@ -5,7 +5,7 @@ a random part of the vertices has far too many facets, so it starts from a point
 That suits a relaxation that is much like the hull of the trees.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -33,46 +33,42 @@ def point_near(oracle: Oracle, tree: Sequence[Exact], dominant: bool, run: Run) 
     return point
 
 
-class InnerApproximation:
-    """`hull` is the polyhedron's own once `points` has been read to its end."""
+def hull_from_inside(
+    oracle: Oracle,
+    span: AffineHull,
+    dominant: bool,
+    trees: Iterable[Point],
+    run: Run,
+    on_point: Callable[[Point], None] = lambda point: None,
+) -> Hull:
+    """`on_point` is given each point as it is found, and so every vertex."""
+    points: set[Point] = set()
+    valid: set[Row] = set()
 
-    def __init__(self, oracle: Oracle, span: AffineHull, dominant: bool, run: Run) -> None:
-        self._oracle, self._span, self._dominant, self._run = oracle, span, dominant, run
-        self.hull = Hull([], [])
-
-    def points(self, trees: Iterable[Point]) -> Iterator[Point]:
-        """Points of the polyhedron, among them all its vertices."""
-        oracle, run, size = self._oracle, self._run, self._oracle.size
-        points: set[Point] = set()
-        for tree in trees:
-            if (point := point_near(oracle, tree, self._dominant, run)) not in points:
-                points.add(point)
-                yield point
-        for point in self._spanning(points):
+    def add(point: Point) -> None:
+        if point not in points:
             points.add(point)
-            yield point
-        valid: set[Row] = set()
-        while True:
-            self.hull, known = library.hull(list(points), self._dominant, run), len(points)
-            normals = IntegerMatrix([facet.normal for facet in self.hull.facets], size + 1)
-            is_left = np.ones(len(self.hull.facets), dtype=bool)
-            for place, facet in enumerate(self.hull.facets):
-                if not is_left[place] or facet in valid:
-                    continue
-                lowest = oracle.minimum(facet.factors, run)
-                assert lowest is not None
-                if facet.slack(lowest) >= 0:
-                    valid.add(facet)
-                    continue
-                points.add(lowest)
-                is_left &= normals @ homogeneous(lowest) >= 0
-                yield lowest
-            if len(points) == known:
-                return
+            on_point(point)
 
-    def _spanning(self, points: set[Point]) -> list[Point]:
-        """What the points lack for the polyhedron's dimension."""
-        if self._dominant:
-            return [] if points else self._span.points
-        normals = null_space(map(homogeneous, points), self._oracle.size + 1)
-        return [p for p in self._span.points if any(inner(n, (*p, 1)) for n in normals)]
+    for tree in trees:
+        add(point_near(oracle, tree, dominant, run))
+    normals = [] if dominant else null_space(map(homogeneous, points), oracle.size + 1)
+    for point in span.points:  # those that the others need for the full dimension
+        if not points or any(inner(normal, (*point, 1)) for normal in normals):
+            add(point)
+    while True:
+        hull, known = library.hull(list(points), dominant, run), len(points)
+        rows = IntegerMatrix([facet.normal for facet in hull.facets], oracle.size + 1)
+        is_left = np.ones(len(hull.facets), dtype=bool)
+        for place, facet in enumerate(hull.facets):
+            if not is_left[place] or facet in valid:
+                continue
+            lowest = oracle.minimum(facet.factors, run)
+            assert lowest is not None
+            if facet.slack(lowest) >= 0:
+                valid.add(facet)
+            else:
+                add(lowest)
+                is_left &= rows @ homogeneous(lowest) >= 0
+        if len(points) == known:
+            return hull

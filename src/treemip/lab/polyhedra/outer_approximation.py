@@ -4,6 +4,8 @@ It starts from a simplex that holds the polyhedron, and cuts off with a facet ea
 outside. That suits a polyhedron with few facets and many vertices, such as a box with cuts.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from treemip.lab.polyhedra import library
@@ -23,11 +25,20 @@ from treemip.lab.polyhedra.vectors import (
 from treemip.solvers.core.run import Run
 
 
-def hull_from_outside(oracle: Oracle, hull: AffineHull, dominant: bool, run: Run) -> Hull:
-    size, separator = oracle.size, Separator(oracle, hull, dominant, run)
-    equations = [row for equation in hull.equations for row in (equation, equation.reversed())]
+def hull_from_outside(
+    oracle: Oracle,
+    span: AffineHull,
+    dominant: bool,
+    run: Run,
+    on_row: Callable[[Row], None] = lambda row: None,
+) -> Hull:
+    """`on_row` is given each valid row as it is found, and so every facet."""
+    size, separator = oracle.size, Separator(oracle, span, dominant, run)
+    equations = [row for equation in span.equations for row in (equation, equation.reversed())]
     simplex = [_supporting(oracle, unit(size, place), run) for place in range(size)]
     simplex += [] if dominant else [_supporting(oracle, (-1,) * size, run)]
+    for row in simplex:
+        on_row(row)
     cuts: list[Row] = []
     inside: set[Integers] = set()
     while True:
@@ -46,14 +57,15 @@ def hull_from_outside(oracle: Oracle, hull: AffineHull, dominant: bool, run: Run
             if vertex not in inside:
                 facet = separator.cutting_facet(dehomogenised(vertex))
                 assert facet is not None
-                cuts.append(hull.plainest(facet))
+                on_row(facet)
+                cuts.append(span.plainest(facet))
                 is_left &= points @ facet.normal >= 0
         if len(cuts) == known:
             break
 
     def is_facet(row: Row) -> bool:
         face = (vertices[place] for place in np.flatnonzero(points @ row.normal == 0))
-        return dominant or len(null_space(face, size + 1)) == len(hull.equations) + 1
+        return dominant or len(null_space(face, size + 1)) == len(span.equations) + 1
 
     return Hull(list(map(dehomogenised, vertices)), cuts + list(filter(is_facet, simplex)))
 

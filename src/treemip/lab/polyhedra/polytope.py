@@ -1,19 +1,21 @@
 """`polytope`: the hull of a problem's trees, or the projection of a relaxation."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from functools import cached_property
+from contextlib import contextmanager, suppress
+from functools import cached_property, partial
 from typing import Any
 
 from treemip.lab.polyhedra import library, sizes
 from treemip.lab.polyhedra.affine import AffineHull, affine_hull, hull_of_dominant
 from treemip.lab.polyhedra.inequality import Inequality
-from treemip.lab.polyhedra.projection import Formulation, RelaxedModel
-from treemip.lab.polyhedra.relaxation_hull import hull_of_relaxation
+from treemip.lab.polyhedra.inner_approximation import hull_from_inside
+from treemip.lab.polyhedra.outer_approximation import hull_from_outside
+from treemip.lab.polyhedra.projection import Formulation, Projection, RelaxedModel
+from treemip.lab.polyhedra.race import first_answer
 from treemip.lab.polyhedra.separation import Separator
 from treemip.lab.polyhedra.space import Space
 from treemip.lab.polyhedra.trees import TreeList, listed_trees, minimal_trees
-from treemip.lab.polyhedra.vectors import Hull, Oracle, Row
+from treemip.lab.polyhedra.vectors import Hull, Point, Row
 from treemip.lab.relaxation.point import Edge
 from treemip.models.core.costs import Exact
 from treemip.models.core.errors import InputError, Stopped
@@ -33,7 +35,12 @@ class Polytope:
     """
 
     def __init__(
-        self, space: Space, oracle: Oracle, dominant: bool, title: str, time_limit: float | None
+        self,
+        space: Space,
+        oracle: TreeList | Projection,
+        dominant: bool,
+        title: str,
+        time_limit: float | None,
     ) -> None:
         self._space, self._oracle, self._dominant = space, oracle, dominant
         self._title, self._time_limit = title, time_limit
@@ -118,7 +125,22 @@ class Polytope:
                 sizes.require_small_hull(self.dimension, run, len(self._oracle))
                 return library.hull(self._oracle.points(), self._dominant, run)
             sizes.require_small_hull(self.dimension, run)
-            return hull_of_relaxation(self._space, self._oracle, self._span, self._dominant, run)
+            return self._hull_of_relaxation(self._oracle, self._span, run)
+
+    def _hull_of_relaxation(self, relaxation: Projection, span: AffineHull, run: Run) -> Hull:
+        space, dominant = self._space, self._dominant
+        from_outside = partial(hull_from_outside, relaxation.copy(), span, dominant)
+
+        def from_inside(run: Run) -> Hull:
+            trees: list[Point] = []
+            with suppress(InputError):  # they serve only the speed
+                trees = _trees(space, False, dominant, run).points()
+            return hull_from_inside(relaxation, span, dominant, trees, run)
+
+        fullest = None if dominant else relaxation.minimum([-1] * space.size, run)
+        if fullest is None or sum(fullest) < space.network.node_count:  # as in a tree
+            return first_answer(from_inside, from_outside, run)
+        return first_answer(from_outside, from_inside, run)
 
     def _is_valid(self, row: Row, run: Run) -> bool:
         if self._dominant and min(row.factors, default=0) < 0:
@@ -185,17 +207,19 @@ def polytope(
     space = Space(problem, arcs)
     library.require_ppl()
     sizes.require_few_coordinates(space)
-    oracle: Oracle
+    oracle: TreeList | Projection
     with _limited(time_limit) as run:
         if formulation is None:
-            sizes.require_listable_trees(space)
-            title, pruned = f"{trees} trees", trees == "pruned"
-            oracle = minimal_trees(space, run) if dominant else listed_trees(space, pruned, run)
+            title, oracle = f"{trees} trees", _trees(space, trees == "pruned", dominant, run)
         else:
             model = RelaxedModel(space, formulation, run)
             model.require_bounded(run, above=not dominant)
             title, oracle = f"the relaxation of {model.name!r}", model.projection
     return Polytope(space, oracle, dominant, title, time_limit)
+
+
+def _trees(space: Space, pruned: bool, dominant: bool, run: Run) -> TreeList:
+    return minimal_trees(space, run) if dominant else listed_trees(space, pruned, run)
 
 
 @contextmanager

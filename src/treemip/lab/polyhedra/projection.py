@@ -18,7 +18,7 @@ from treemip.modelling import only_tree_block
 from treemip.models.core.costs import Exact, plainest, rational
 from treemip.models.core.errors import InputError
 from treemip.solvers.core.run import Run
-from treemip.solvers.core.table import find_method
+from treemip.solvers.core.table import find_method, route_for
 from treemip.solvers.milp.compiler import CompiledModel
 from treemip.solvers.milp.formulated import model_of
 
@@ -47,7 +47,10 @@ class Projection:
     def face(self, equation: Row) -> "Projection":
         terms, constant = self.form(equation.factors)
         side = equation.side - constant
-        return replace(self, lp=self.lp.with_row(ExactRow(terms, (side, side))))
+        return replace(self, lp=self.lp.with_rows(ExactRow(terms, (side, side))))
+
+    def copy(self) -> "Projection":
+        return replace(self, lp=self.lp.with_rows())
 
     def form(self, factors: Iterable[Exact]) -> Form:
         return _summed(zip(factors, self.coordinates, strict=True))
@@ -86,14 +89,12 @@ class RelaxedModel:
 
     def require_bounded(self, run: Run, *, above: bool) -> None:
         """No coordinate may be negative, nor, if `above`, as large as one likes."""
-        size = self.projection.size
-        for name, (terms, rest) in zip(
-            self._space.names(), self.projection.coordinates, strict=True
-        ):
+        names = self._space.names()
+        for name, (terms, rest) in zip(names, self.projection.coordinates, strict=True):
             if not self._keeps(terms, (-rest, None), run):
                 raise InputError(f"{self.name!r} lets {name!r} be negative; bound it by 0")
         try:
-            self.projection.minimum([-1 if above else 0] * size, run)
+            self.projection.minimum([-1 if above else 0] * len(names), run)
         except Unbounded:
             raise InputError(
                 f"the relaxation of {self.name!r} is unbounded; bound its edges, "
@@ -124,10 +125,8 @@ class RelaxedModel:
             return False
         held = {(frozenset(row.terms.items()), row.sides) for row in bounds_and_rows(self.lp)}
         for row in bounds_and_rows(other.lp):
-            terms = renamed(row.terms)
-            if (frozenset(terms.items()), row.sides) not in held and not self._keeps(
-                terms, row.sides, run
-            ):
+            terms, sides = renamed(row.terms), row.sides
+            if (frozenset(terms.items()), sides) not in held and not self._keeps(terms, sides, run):
                 return False
         return True
 
@@ -176,7 +175,8 @@ def name_of(formulation: Formulation) -> str:
 def _model(space: Space, formulation: Formulation, run: Run) -> Model:
     problem = space.problem
     if isinstance(formulation, str):
-        return model_of(find_method(formulation, problem), problem, should_stop=run.expired)
+        name = route_for(problem).formulation(problem) if formulation == "auto" else formulation
+        return model_of(find_method(name, problem), problem, should_stop=run.expired)
     model = formulation(problem)
     if not (hasattr(model, "block_data_objects") and tree_blocks(model)):
         raise InputError(

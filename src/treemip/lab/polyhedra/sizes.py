@@ -18,14 +18,11 @@ def require_few_coordinates(space: Space) -> None:
     require_at_most(space.size, MOST_COORDINATES, f"{space.noun}s in a polyhedron", _SMALLER)
 
 
-def edge_sets(space: Space) -> int:
-    """Those with fewer edges than the graph has nodes, among which the trees are sought."""
-    edges = space.network.edge_count
-    return sum(math.comb(edges, size) for size in range(min(space.network.node_count, edges + 1)))
-
-
 def require_listable_trees(space: Space) -> None:
-    require_at_most(edge_sets(space), MOST_EDGE_SETS, "sets of edges that may be trees", _SMALLER)
+    """They are sought among the sets of fewer edges than there are nodes."""
+    edges, nodes = space.network.edge_count, space.network.node_count
+    sets = sum(math.comb(edges, size) for size in range(min(nodes, edges + 1)))
+    require_at_most(sets, MOST_EDGE_SETS, "sets of edges that may be trees", _SMALLER)
 
 
 def require_few_edges(space: Space) -> None:

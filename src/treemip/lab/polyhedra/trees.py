@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from treemip.lab.polyhedra.sizes import require_listable_trees
 from treemip.lab.polyhedra.space import Space
 from treemip.lab.polyhedra.vectors import Point, Row, products
 from treemip.models.core.errors import InputError, VerificationError
@@ -63,6 +64,7 @@ def minimal_trees(space: Space, run: Run) -> TreeList:
 
 def listed_trees(space: Space, pruned: bool, run: Run) -> TreeList:
     """With `pruned`, only the trees that have no needless leaf."""
+    require_listable_trees(space)
     problem, network = space.problem, space.network
     roots = _roots(problem) if space.both_ways else []
     # A user's subclass may accept other trees than the variant that it inherits describes.
