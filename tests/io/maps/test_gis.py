@@ -374,6 +374,13 @@ def test_lines_that_name_their_ends(caplog):
     assert caplog.text == ""
 
 
+def test_a_customer_joins_both_directions_of_a_street():
+    both = pd.concat([streets(), streets().set_geometry(streets().reverse())])
+    for root in HOUSES:
+        problem = tm.read(both, nodes=houses(), directed=True, root=root)
+        assert tm.solve(problem).cost == pytest.approx(COST)
+
+
 def test_reverse_costs_of_lines():
     lines = streets().assign(cost=[10, 10, -1], reverse_cost=[-1, 30, 50])
     options = {"weight": "cost", "directed": True, "link_cost": 1, "nodes": houses()}

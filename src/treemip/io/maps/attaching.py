@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -103,11 +103,22 @@ class Lines:
         return np.asarray((self._line[segments] == line) & (along > length))
 
     def insert(self, feet: list[Foot]) -> None:
-        """This ends the index's use."""
-        new: dict[int, list[tuple[tuple[int, float], Place]]] = defaultdict(list)
+        """Into each line that has the foot's segment, as a street's two directions do.
+
+        This ends the index's use.
+        """
+        wanted: dict[tuple[Place, Place], list[tuple[float, Place]]] = defaultdict(list)
         for foot in feet:
             if foot.position is not None:
-                new[foot.line].append((foot.position, foot.place))
+                at, share = foot.position
+                start, end = self._lines[foot.line][at : at + 2]
+                wanted[start, end].append((share, foot.place))
+                wanted[end, start].append((1 - share, foot.place))
+        new: dict[int, list[tuple[tuple[int, float], Place]]] = defaultdict(list)
+        for line, places in enumerate(self._lines if wanted else ()):
+            for at, segment in enumerate(pairwise(places)):
+                for share, place in wanted.get(segment, ()):
+                    new[line].append(((at, share), place))
         for line, vertices in new.items():
             old = [((at, -1.0), place) for at, place in enumerate(self._lines[line])]
             self._lines[line][:] = [place for _, place in sorted(old + vertices)]

@@ -26,13 +26,11 @@ _SAME_LENGTH = 0.01  # a property this near the measured lengths is no rival to 
 def ruler_of(layer: Layer, vertices: FloatArray) -> Ruler:
     """Where a property has the costs, only the globe tells which line is nearest to a point."""
     options = layer.source.options
-    priced = (
-        str(options.peek("weight") or COURSE).lower() != COURSE and "geographic" not in options.off
-    )
-    local = is_degrees(layer.crs) or (
-        seems_degrees(layer, vertices) and np.ptp(vertices, 0).max() < 1
-    )
-    ruler = Ruler(layer.crs, vertices, "geographic" in options or (priced and local))
+    priced = str(options.peek("weight") or COURSE).lower() != COURSE
+    small = np.ptp(vertices, axis=0).max() < 1  # or the numbers may only happen to fit degrees
+    in_degrees = is_degrees(layer.crs) or (small and seems_degrees(layer, vertices))
+    implied = priced and in_degrees and "geographic" not in options.off
+    ruler = Ruler(layer.crs, vertices, "geographic" in options or implied)
     if ruler.on_globe and ruler.in_degrees and not (fitting := could_be_degrees(vertices)).all():
         owners = [f for f in (*layer.lines, *layer.points) for part in f.parts for _ in part]
         stray = int(fitting.argmin())
@@ -61,14 +59,13 @@ def doubt_lengths(columns: EdgeColumns, lines: list[Feature], ruler: Ruler) -> N
         return
     lengths, metre = line_lengths(lines, ruler), ruler.metre or 1
     factors = (1, metre, 1000 * metre, 0.3048 * metre) if ruler.metre else (1,)
+    planar = line_lengths(lines, Ruler(None, lengths, False)) if ruler.on_globe else lengths
     for column in rivals:
         values = numbers_in_text([*table.cells(column)])
         stated = np.array([v if type(v) in (int, float) else np.nan for v in values], np.float64)
         rounding = 0.5 * metre * np.all(stated == stated.round())
         fits = any(np.allclose(stated * f, lengths, _SAME_LENGTH, rounding) for f in factors)
-        fits |= ruler.on_globe and np.allclose(
-            stated, line_lengths(lines, Ruler(None, lengths, False))
-        )
+        fits |= np.allclose(stated, planar)  # as a GIS computes them, even from degrees
         if not (fits and names_length(table.name(column))) and not np.allclose(stated, lengths):
             table.reading.note(
                 f"the costs are the measured lengths; to use the lines' {table.called(column)}, "

@@ -52,16 +52,9 @@ def read_map(layer: Layer) -> Instance:
     def place_of(name: str) -> Place | None:
         return own.get(name) or ends.get(name)
 
-    options = ("nodes", "terminals")
-    beside = [
-        *filter(
-            None,
-            (
-                claim_points(source, each, place_of, len(layer.points) or len(ends))
-                for each in options
-            ),
-        )
-    ]
+    count = len(layer.points) or len(ends)
+    claimed = (claim_points(source, option, place_of, count) for option in ("nodes", "terminals"))
+    beside = [*filter(None, claimed)]
     if layer.guessed and beside:
         layer = replace(layer, points=[], guessed=None)
     elif layer.guessed and not any(option in source.options for option in NAMING_NODES):
@@ -151,11 +144,8 @@ def _listed(source: Source, lines: list[Feature], columns: EdgeColumns) -> list[
         )
         for line, cost in zip(chosen, costs.astype(np.float64).tolist(), strict=True):
             line.properties[name] = cost
-    ways = (
-        np.full(len(lines), "directed" in source.options) if columns.ways is None else columns.ways
-    )
-    if columns.states_directions and columns.ways is None:
-        ways = np.zeros(len(lines))
+    all_arcs = "directed" in source.options and not columns.states_directions
+    ways = np.full(len(lines), int(all_arcs)) if columns.ways is None else columns.ways
     return [
         Street(
             part[:: -1 if ways[row] < 0 else 1], line.properties, row, line.line, bool(ways[row])
@@ -187,9 +177,8 @@ def _joined(
 def _note_parts(source: Source, network: Network) -> None:
     shape = (network.node_count, network.node_count)
     joined = coo_array((np.ones(network.edge_count), (network.tails, network.heads)), shape)
-    if (
-        parts := csgraph.connected_components(joined, directed=False)[0]
-    ) > 1 and "snap" not in source.options:
+    parts = csgraph.connected_components(joined, directed=False)[0]
+    if parts > 1 and "snap" not in source.options:
         source.note(
             f"the lines fall into {parts:,} parts; they join where they share a vertex, or where "
             f"one ends within {spelled('snap')} of another"
