@@ -39,12 +39,14 @@ class Start:
         is_whole: Whether they are one, so that only the model's rows may stand against them.
         found: The edges of the solution that was made of them, once there is one.
         is_kept: Whether those are the given ones.
+        is_tried: Whether the solve has come so far.
     """
 
     edges: IntArray
     is_whole: bool
     found: IntArray | None = None
     is_kept: bool = False
+    is_tried: bool = False
 
     def as_point(
         self, block: Model, binding: Binding, run: Run, rows: Callable[[], list[Row]]
@@ -57,7 +59,7 @@ class Start:
                 point = best_point_within(
                     block, binding, self.edges, run.silent().with_grace(), rows
                 )
-        self.is_kept |= point is not None
+        self.is_kept, self.is_tried = self.is_kept or point is not None, True
         brief = for_repair(run, 10 * len(binding.graph))  # the whole model is compiled each time
         for near in neighbourhoods(problem, self.edges) if point is None else ():
             with suppress(Stopped):
@@ -71,7 +73,7 @@ class Start:
     def as_found(self, reading: Reading, run: Run) -> Found | None:
         """A solution of the search's problem, which is reported."""
         found = completed(reading, self.edges, run.silent(), exact=True) if self.is_whole else None
-        self.is_kept |= found is not None
+        self.is_kept, self.is_tried = self.is_kept or found is not None, True
         with suppress(SolverError):
             found = found or self._repaired(reading, run)
         if found is None or (point := found.point) is None:

@@ -26,8 +26,8 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-class _Branch(Event):
-    """It also counts as set when its parent is."""
+class Branch(Event):
+    """An interrupt that also counts as set when its parent is."""
 
     def __init__(self, parent: Event) -> None:
         super().__init__()
@@ -127,7 +127,7 @@ class Run:
 
     def stoppable(self) -> "Run":
         """A run whose `interrupt` may be set without stopping this one."""
-        return replace(self, interrupt=_Branch(self.interrupt))
+        return replace(self, interrupt=Branch(self.interrupt))
 
     def silent(self) -> "Run":
         """A run for another problem, of whose progress nothing is told."""

@@ -16,31 +16,31 @@ from treemip.models.core.result import Result
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import IntArray
 from treemip.solvers.core.method import load
-from treemip.solvers.core.run import Run
+from treemip.solvers.core.run import Branch, Run
 from treemip.solvers.core.table import route_for
 from treemip.solvers.dispatch import solve_problem
 from treemip.solvers.starts.nearby import neighbourhoods, rejoined
 
 _SECONDS, _SECONDS_PER_EDGE = 2.0, 2e-5  # for finding a tree at all
-_POLISH = 0.1  # of that time, after which a tree is taken as it is
+_POLISH = 0.2  # seconds, after which a tree is taken as it is
 _SHARE = 0.5  # of the time limit, at most
 
 
-class _Enough(Event):
-    """It counts as set once there is a tree and a moment has passed, or if its parent is set."""
+class _Enough(Branch):
+    """It also counts as set once there is a tree and a moment has passed."""
 
     def __init__(self, parent: Event, moment: float) -> None:
-        super().__init__()
-        self._parent, self._moment, self.has_tree = parent, moment, False
+        super().__init__(parent)
+        self._moment, self.has_tree = moment, False
 
     def is_set(self) -> bool:
-        return self._parent.is_set() or (self.has_tree and time.monotonic() > self._moment)
+        return super().is_set() or (self.has_tree and time.monotonic() > self._moment)
 
 
 def for_repair(run: Run, edge_count: int) -> Run:
     """A short run on the usual solver, which tells nobody. A proof would be of no use."""
     now, seconds = time.monotonic(), _SECONDS + _SECONDS_PER_EDGE * edge_count
-    enough = _Enough(run.interrupt, now + _POLISH * seconds)
+    enough = _Enough(run.interrupt, now + _POLISH)
     return Run(
         now + min(seconds, _SHARE * run.remaining()),
         run.threads,
@@ -81,6 +81,8 @@ def _best_nearby(problem: GraphProblem, edges: IntArray, run: Run) -> Any:
         found = solve_problem(part, "auto", replace(run, warm_start=start))
         if found.solution is not None and found.method == "engine":  # it has a quick local search
             tree = Tree(found.solution.edges[near[found.solution.edges]], found.solution.root)
+            if run.expired():
+                return tree
             quick = replace(run, warm_start=tree)
             return solve_problem(problem, "heuristic", quick, keep_improving=False).solution
         if best and found.cost == best.cost:

@@ -19,9 +19,9 @@ from treemip.models.core.result import Result, result_of
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import Cost, Label
 from treemip.models.core.verify import Breach, indexed
+from treemip.models.core.views.edge_table import named_ends
 from treemip.verifying import listed_parts
 
-END_COLUMNS = [("parent", "child"), ("source", "target"), ("from", "to"), ("u", "v")]
 _SAME_LENGTH = 1e-4  # relatively; the pieces of a street on the globe do not quite add up
 
 
@@ -151,7 +151,7 @@ class _Cuts:
 def _rows(frame: Any) -> Iterable[Sequence[Any]]:
     """The edges of a data frame, whose ends are named as usual or come first."""
     names = list(frame.columns)
-    ends = next((pair for pair in END_COLUMNS if set(pair) <= set(names)), names[:2])
+    ends = named_ends(names) or names[:2]
     if len(ends) < 2:
         raise VerificationError("a table of edges needs two columns, such as parent and child")
     columns = [list(frame[name]) for name in ends]

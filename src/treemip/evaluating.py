@@ -178,10 +178,8 @@ def _faults_of_shape(problem: GraphProblem, tree: Tree) -> list[Breach]:
     for u, v in pairs:
         cycles += [[u, v]] * graph.has_edge(u, v)
         graph.add_edge(u, v)
-    faults = []
-    for cycle in (
-        [*cycles, *nx.cycle_basis(graph)] if problem.priced_by is None or not problem.priced else []
-    ):
+    faults, may_have_cycles = [], problem.priced_by is not None and problem.priced
+    for cycle in [] if may_have_cycles else [*cycles, *nx.cycle_basis(graph)]:
         names = [labels[node] for node in cycle]
         message = f"the edges close the cycle {' - '.join(map(repr, [*names, names[0]]))}"
         faults.append(Breach(indexed("cycle", *names), 1, message))

@@ -66,7 +66,9 @@ class WarmStart:
         fault, is_found = self._fault, self._is_found
         if start := self._start:
             is_found = start.found is not None
-            if not (fault or start.is_kept):
+            if not start.is_tried:
+                fault = "the solve ended before the model could take it"
+            elif not (fault or start.is_kept):
                 fault = "it does not meet the model's constraints"
         verdict = "useless" if not is_found else "repaired" if fault else "used"
         note = f"the warm start was {verdict}, as {fault}" if fault else ""

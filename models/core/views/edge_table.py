@@ -7,6 +7,7 @@ from typing import Any
 
 from treemip.models.core.errors import InputError
 from treemip.models.core.graph_problem import GraphProblem
+from treemip.models.core.inputs.column_names import end_columns
 from treemip.models.core.problem import Problem
 from treemip.models.core.types import Cost, Graph, Label
 from treemip.models.core.views.customers import roots_of
@@ -66,6 +67,14 @@ def _starts(
     centre = problem.describe(solution).get("centre", ()) if problem.spanning else ()
     named = getattr(problem, "terminals", None) or given.get("points") or ()
     return [*starts, *centre, *named, *tails]
+
+
+def named_ends(names: Sequence[Any]) -> list[Any]:
+    """The two columns of a design's table that hold the ends, if their names tell."""
+    found = end_columns([*map(str, names[:2])])  # these stay right when rows are added by hand
+    if not found and {*FIGURES[:2]} <= {*names}:
+        return [*FIGURES[:2]]
+    return [names[column] for column in found or end_columns([*map(str, names)]) or ()]
 
 
 def own_columns(data: Mapping[Any, Any], as_made: Mapping[Any, Any]) -> Columns:

@@ -20,9 +20,9 @@ from treemip.io.text.source import load
 from treemip.io.trees.records import node_id
 from treemip.models.core.errors import InputError
 from treemip.models.core.graph_problem import GraphProblem
-from treemip.models.core.inputs.column_names import end_columns
 from treemip.models.core.problem import Problem
 from treemip.models.core.result import Result
+from treemip.models.core.views.edge_table import named_ends
 from treemip.result_file import is_result_file, load_result
 
 Edge = tuple[Any, ...]
@@ -37,7 +37,7 @@ def read_tree(path: PathLike, problem: Problem[Any]) -> Result | list[Edge]:
     if is_gis_file(path) or suffix == ".geojson":
         edges = _of_rows(_attributes(path, suffix), problem, label) or []
         if isinstance(problem, GraphProblem) and not any(_is_node(problem, e[0]) for e in edges):
-            return _along(load_layer(path, Options({}), "the design"), problem)
+            return _along(load_layer(path, Options({})), problem)
         return edges
     source = load(Path(path), Options({}))
     if suffix in (".sol", ".ost") and isinstance(problem, GraphProblem):
@@ -51,7 +51,7 @@ def read_tree(path: PathLike, problem: Problem[Any]) -> Result | list[Edge]:
     if suffix == ".graphml":
         return _of_graphml(source, problem, label)
     first, *others = split_table(source).cells
-    if not end_columns(first) and any(_is_node(problem, label(cell)) for cell in first[:2]):
+    if not named_ends(first) and any(_is_node(problem, label(cell)) for cell in first[:2]):
         first, others = tuple(f"column {place}" for place in range(len(first))), [first, *others]
     rows = [dict(zip(first, row, strict=True)) for row in others]
     return _of_rows(rows, problem, label, first[:2]) or []
@@ -84,9 +84,7 @@ def _of_rows(
 ) -> list[Edge] | None:
     """None if no columns hold the ends. A row with one end is a node alone."""
     names = list({name: None for row in rows for name in row})
-    found = end_columns(names)
-    ends = ["parent", "child"] if {"parent", "child"} <= {*names} else unnamed
-    ends = [names[column] for column in found] if found and "child" not in ends else ends
+    ends = named_ends(names) or unnamed
     if not ends:
         return None
     network, edges = getattr(problem, "network", None), []
@@ -105,7 +103,10 @@ def _of_graphml(source: Any, problem: Problem[Any], label: Callable[[Any], Any])
         graph = nx.parse_graphml(source.text)
     except (nx.NetworkXError, SyntaxError, ValueError, KeyError) as error:
         raise source.error(None, f"this is not GraphML: {error}") from None
-    rows = [data | {"parent": u, "child": v} for u, v, data in graph.edges(data=True)]
+    rows = [
+        {"source": u, "target": v} | data | {"source": u, "target": v}
+        for u, v, data in graph.edges(data=True)
+    ]
     return _of_rows(rows, problem, label) or []
 
 
