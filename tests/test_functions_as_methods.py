@@ -55,7 +55,7 @@ def test_a_function_that_returns_a_model(problem):
     result = tm.solve(problem, whole_model)
     assert (result.status, result.cost, result.method) == ("optimal", 6, "whole_model")
     assert tm.solve(problem, whole_model, edges=3).status == "infeasible"
-    with pytest.raises(tm.InputError, match="cannot be called .* 'edgs'"):
+    with pytest.raises(tm.InputError, match=r"cannot be called .* 'edgs'"):
         tm.solve(problem, whole_model, edgs=3)
     with pytest.raises(tm.InputError, match="another problem"):
         tm.solve(problem, lambda p: whole_model(Matchless(p.graph)))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 import pyomo.core as pyo
@@ -19,6 +20,7 @@ from treemip.models.core.types import BoolArray, FloatArray, IntArray
 from treemip.solvers.changed_models.reading import Reading
 from treemip.solvers.changed_models.restoring import temporary_block
 from treemip.solvers.core.run import Run
+from treemip.solvers.core.table import route_for
 from treemip.solvers.milp.trees import selection
 from treemip.solvers.milp.warm_start import best_point_within
 from treemip.solvers.side_constraints.presolve.first_pass import presolve
@@ -28,7 +30,7 @@ from treemip.solvers.side_constraints.scheduler import Scheduler
 from treemip.solvers.side_constraints.search import Found, search
 from treemip.solvers.side_constraints.solutions import Solutions
 from treemip.solvers.starts.nearby import neighbourhoods
-from treemip.solvers.starts.repair import for_repair
+from treemip.solvers.starts.repair import for_repair, repaired
 
 
 @dataclass
@@ -60,10 +62,14 @@ class Start:
                     block, binding, self.edges, run.silent().with_grace(), rows
                 )
         self.is_kept, self.is_tried = self.is_kept or point is not None, True
+        edges = self.edges if self.is_whole else self._by_own_route(problem, run)
+        tries = chain(
+            [edges] * (edges is not self.edges), map(np.flatnonzero, neighbourhoods(problem, edges))
+        )
         brief = for_repair(run, 10 * len(binding.graph))  # the whole model is compiled each time
-        for near in neighbourhoods(problem, self.edges) if point is None else ():
+        for near in tries if point is None else ():
             with suppress(Stopped):
-                point = best_point_within(block, binding, np.flatnonzero(near), brief, rows)
+                point = best_point_within(block, binding, near, brief, rows)
             if point is not None or brief.expired():
                 break
         if point is not None:
@@ -82,6 +88,13 @@ class Start:
         run.report(found.value, None, lambda: point)
         return found
 
+    def _by_own_route(
+        self, problem: GraphProblem, run: Run, allowed: BoolArray | None = None
+    ) -> IntArray:
+        """A problem's own repair is quick, but knows nothing of the rows. Else the old edges."""
+        tree = repaired(problem, self.edges, run, allowed) if route_for(problem).repair else None
+        return self.edges if tree is None else tree.edges
+
     def _note(self, origins: IntArray) -> None:
         if self.found is None:
             self.found = np.unique(origins[origins >= 0])
@@ -94,10 +107,13 @@ class Start:
         searched, allowed = presolved.problem, np.zeros(problem.network.edge_count + 1, dtype=bool)
         allowed[origins[searched.domain.upper[searched.arcs] > 0]] = True
         needed = reading.node_owners(0)[searched.required(searched.domain)]
+        edges = self._by_own_route(problem, run, allowed[:-1])
+        if edges is not self.edges and (own := completed(reading, edges, run.silent(), exact=True)):
+            return own
         brief = for_repair(run, problem.network.edge_count)
         best, guide = Found(None, math.inf, -math.inf), None
-        for near in neighbourhoods(problem, self.edges, allowed[:-1], needed[needed >= 0]):
-            guide = arcs_along(reading, self.edges, near) if best.point is None else guide
+        for near in neighbourhoods(problem, edges, allowed[:-1], needed[needed >= 0]):
+            guide = arcs_along(reading, edges, near) if best.point is None else guide
             found = _within(reading, np.flatnonzero(near), brief, guide=guide)
             if found.point is not None and found.value < best.value:
                 best, guide = found, np.flatnonzero(found.point[reading.problem.arcs])

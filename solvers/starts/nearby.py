@@ -86,8 +86,8 @@ def _paths(
     # SciPy's shortest paths would take longer to load than the whole repair takes.
     none, unmarked = np.zeros(0), np.zeros(source + 1, dtype=bool)
     last_arcs = _distances.Instance(
-        source, tails, heads, 0.0 * steps, 0.0 * unmarked, unmarked, unmarked, steps,
-        np.full(source + 1, 2 * _LONGEST), np.zeros(len(steps) + 1, dtype=np.int64),
+        source, tails, heads, np.zeros(len(steps)), np.zeros(source + 1), unmarked, unmarked,
+        steps, np.full(source + 1, 2 * _LONGEST), np.zeros(len(steps) + 1, dtype=np.int64),
         order[:0], none, none,
     ).shortest_path_arcs()  # fmt: skip
     above, held = np.append(tails, source)[last_arcs], np.isin(np.arange(source + 1), wanted)

@@ -1,7 +1,7 @@
 """A valid tree near one that no longer fits its problem."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from threading import Event
@@ -14,7 +14,7 @@ from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.problem import Problem
 from treemip.models.core.result import Result
 from treemip.models.core.tree import Tree
-from treemip.models.core.types import IntArray
+from treemip.models.core.types import BoolArray, IntArray
 from treemip.solvers.core.method import load
 from treemip.solvers.core.run import Branch, Run
 from treemip.solvers.core.table import route_for
@@ -51,12 +51,16 @@ def for_repair(run: Run, edge_count: int) -> Run:
     )
 
 
-def repaired(problem: GraphProblem, edges: IntArray, run: Run) -> Tree | None:
+def repaired(
+    problem: GraphProblem, edges: IntArray, run: Run, allowed: BoolArray | None = None
+) -> Tree | None:
     """A verified solution that keeps most of the edges, if one is found soon."""
     route = route_for(problem)
     tree: Tree | None = None
     run = for_repair(run, problem.network.edge_count)
     with suppress(Infeasible, InputError, Stopped, VerificationError):
+        if allowed is not None and not allowed.all():
+            problem, edges = _restricted(problem, allowed), edges[allowed[edges]]
         if route.repair:
             tree = load(route.repair)(problem, rejoined(problem, edges), run)
         elif route.accepts is not Problem:  # or nothing is known of how long its methods take
@@ -67,18 +71,22 @@ def repaired(problem: GraphProblem, edges: IntArray, run: Run) -> Tree | None:
     return None
 
 
+def _restricted(problem: GraphProblem, kept: BoolArray) -> GraphProblem:
+    """The other edges become loops, which no tree uses, so that all keep their ids."""
+    network = problem.network
+    make: Callable[..., GraphProblem] = problem.kind_class()
+    heads = np.where(kept, network.heads, network.tails)
+    return make(replace(network, heads=heads), **problem.arguments())
+
+
 def _best_nearby(problem: GraphProblem, edges: IntArray, run: Run) -> Any:
     """The neighbourhood grows until it holds a tree, and then for as long as that pays."""
-    network, given = problem.network, problem.arguments()
     best: Result | None = None
-    make: Any = problem.kind_class()
     for near in neighbourhoods(problem, edges):
         if run.expired():
             break
-        # The other edges become loops, which no tree uses, so that all keep their ids.
-        part = make(replace(network, heads=np.where(near, network.heads, network.tails)), **given)
         start = best and best.solution
-        found = solve_problem(part, "auto", replace(run, warm_start=start))
+        found = solve_problem(_restricted(problem, near), "auto", replace(run, warm_start=start))
         if found.solution is not None and found.method == "engine":  # it has a quick local search
             tree = Tree(found.solution.edges[near[found.solution.edges]], found.solution.root)
             if run.expired():
