@@ -41,13 +41,14 @@ def solve_plainly(
         return [row for b, link in trees for row in violated_tree_rows(b, link)]
 
     def tree_at(point: FloatArray) -> Any:
-        return tree_of(block, binding, selection_at(block, session.compiled, point))
+        return tree_of(block, binding, selection_at(block, compiled, point))
 
     block, binding = blocks[0]
     with cuts_in_place_of_missing_rows(trees):
         watched = run.reporting(undo=tree_at) if binding.selects_arcs else run.bounds_only()
-        session: Session = Session(model, watched, tree_rows)
-        point = session.compiled.values() if from_values else None
+        session = Session(model, watched, tree_rows)
+        compiled = session.compiled  # native code holds the run, which must not lead back to it
+        point = compiled.values() if from_values else None
         if start and not from_values and takes_start(binding):
             point = start.as_point(block, binding, run, tree_rows)
         answer, program = session.solve(point), session.program

@@ -73,10 +73,11 @@ def solve_formulation(
     path_rows = partial(long_path_rows, block, binding.graph) if transformation.distances else None
 
     def tree_at(point: FloatArray) -> Any:
-        return tree_of(block, binding, selection_at(block, session.compiled, point), prune=True)
+        return tree_of(block, binding, selection_at(block, compiled, point), prune=True)
 
     watched = run.reporting(undo=tree_at) if binding.selects_arcs else run.bounds_only()
-    session: Session = Session(model, watched, path_rows)
+    session = Session(model, watched, path_rows)
+    compiled = session.compiled  # native code holds the run, which must not lead back to it
     rounding, start = Rounding(model, run), None
     if run.warm_start is not None and takes_start(binding):
         start = best_point_within(block, binding, run.warm_start.edges, run.silent(), path_rows)

@@ -139,7 +139,7 @@ def test_branching_on_the_arcs_that_enter_a_set(no_heuristic, monkeypatch):
         return parts(split, domain)
 
     monkeypatch.setattr(branching.InflowSplit, "parts", spy)
-    for seed in range(COUNT // 30):
+    for seed in range(max(COUNT // 30, 4)):
         graph, demands, _ = scattered(seed, 6, [2, 3, 4, 5])
         options = {"capacity": 9, "prizes": {1: 60, 2: 90} if seed % 2 else {}}
         result = tm.solve(tm.CapacitatedTree(graph, demands, 0, **options))
@@ -283,7 +283,7 @@ def test_a_customer_out_of_reach_is_named_with_its_distance():
 
 
 def test_streets_with_a_distance_limit_against_a_milp(no_heuristic):
-    for seed in range(COUNT // 40):
+    for seed in range(max(COUNT // 40, 3)):
         graph, rng = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 4)), Random(seed)
         for *_, data in graph.edges(data=True):
             data.update(weight=rng.randint(1, 9), delay=rng.randint(0, 9) / 10)
