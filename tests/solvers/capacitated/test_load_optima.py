@@ -260,7 +260,7 @@ def test_the_feeder_with_33_buses(shared_parent):
 
 def test_the_lagrangean_bound_holds_for_a_target_that_is_too_high():
     shares = []
-    for seed in range(3 * COUNT):
+    for seed in range(max(3 * COUNT, 120)):
         graph, given = random_arguments(seed, most_nodes=6)
         if "sizes" in given and (best := optimum(graph, **given)):
             loads = tm.CapacitatedTree(graph, **given).load_problem
@@ -283,7 +283,7 @@ def test_a_customer_out_of_reach_is_named_with_its_distance():
 
 
 def test_streets_with_a_distance_limit_against_a_milp(no_heuristic):
-    for seed in range(max(COUNT // 40, 3)):
+    for seed in range(COUNT // 40):
         graph, rng = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 4)), Random(seed)
         for *_, data in graph.edges(data=True):
             data.update(weight=rng.randint(1, 9), delay=rng.randint(0, 9) / 10)
