@@ -96,10 +96,6 @@ class RectilinearSteinerTree(PointProblem):
         return checks.first_hit(low, high, self.boxes) is not None
 
     @property
-    def file_version(self) -> int:
-        return 3 if len(self.boxes) else 1
-
-    @property
     def integral(self) -> bool:
         return super().integral and not self.station_weight
 

@@ -60,10 +60,11 @@ def save_result(result: Result, path: PathLike) -> None:
     """
     if not isinstance(result, Result):
         raise InputError(f"save_result takes a result and then a path, not {type(result).__name__}")
-    certified = "format" in (result.certificate or ())  # version 1 has only an arborescence's duals
+    fields = result.certificate or ()  # version 1 has only an arborescence's duals
+    least = 3 if "obstacles" in fields else 2 if "format" in fields else 1
     data = {
         "format": FORMAT,
-        "version": max(result.problem.file_version, 2 if certified else 1),
+        "version": max(result.problem.file_version, least),
         **summary(result),
         "certificate": plain(result.certificate),
         "problem": problem_to_data(result.problem),

@@ -14,7 +14,9 @@ _FRACTION = re.compile(r"-?[0-9]*[.,][0-9]*[1-9][0-9]*")
 def guess_costs(table: Table, spare: Sequence[int], ends: Sequence[int] = ()) -> int | None:
     """The column, or None if each edge costs 1. Two that fit equally well are an error."""
     if names.is_saved_tree(table.header or ()) and spare:
-        return next(c for c in spare if table.name(c) not in ("source", "target"))
+        first = next(c for c in spare if table.name(c) not in ("source", "target"))
+        has_costs = table.name(first).rstrip("_") != "parent" and table.holds_numbers(first)
+        return first if has_costs else None
     reading, possible = table.reading, _candidates(table, spare)
     if not reading.priced:
         return possible[0] if len(possible) == 1 and all(table.texts(possible[0])) else None

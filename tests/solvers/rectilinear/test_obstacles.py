@@ -170,14 +170,16 @@ def test_a_certificate_names_the_obstacles_that_it_needs(tmp_path, near, cost):
             problem.certified_bound(proof | {"obstacles": []})
 
 
-@pytest.mark.parametrize("boxes, version", [([], 1), ([(1, -1, 2, 3)], 3)])
+@pytest.mark.parametrize("boxes, version", [([], 2), ([(1, -1, 2, 3)], 3)])
 def test_the_version_of_saved_files(tmp_path, boxes, version):
     problem = Rectilinear([(0, 0), (4, 0)], obstacles=boxes)
     tm.write(problem, tmp_path / "problem.json")
     tm.save_result(tm.solve(problem), tmp_path / "result.json")
     for path in tmp_path.iterdir():
-        assert json.loads(path.read_text())["version"] == version
+        assert json.loads(path.read_text())["version"] == 1
         assert tm.read(path).obstacles == boxes
+    tm.save_result(tm.solve(problem, certify=True), path := tmp_path / "certified.json")
+    assert json.loads(path.read_text())["version"] == version
 
 
 def test_the_verifier_finds_one_obstacle_among_many():
