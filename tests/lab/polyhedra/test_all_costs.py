@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 
 import treemip as tm
 from support.exhaustive import steiner_optimum
-from support.own_problem import mcf, scf
+from support.own_problem import CMST, mcf, scf
 from support.polyhedra import (
     complete,
     only,
@@ -221,9 +221,102 @@ def without_the_dearest_edge(problem):
     return m
 
 
+class Inherits(tm.SteinerTree):
+    pass
+
+
+class PassesOn(tm.SteinerTree):
+    def __init__(self, graph, *arguments, **options):
+        super().__init__(graph, *arguments, **options)
+
+
+class TakesOnlyNetworkx(tm.SteinerTree):
+    def __init__(self, graph, limit=None, weight="weight"):
+        super().__init__(nx.Graph(graph.edges(data=True)), [0, 1, 2], weight=weight, budget=limit)
+        self.limit = limit
+
+
+class TakesNoGraph(tm.SteinerTree):
+    def __init__(self, nodes):
+        super().__init__(nx.complete_graph(nodes), range(nodes), weight=None)
+
+
+class ChargesForGates(CMST):
+    def check(self, solution):
+        return super().check(solution) + 10 * self.to_graph(solution).degree(self.root)
+
+
+def triangle(cost, name="weight"):
+    graph = nx.complete_graph(3)
+    nx.set_edge_attributes(graph, cost, name)
+    return graph
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Inherits(triangle(1), range(3)),
+        PassesOn(triangle(1), range(3)),
+        TakesOnlyNetworkx(triangle(1, "km"), weight="km"),
+        tm.SteinerTree(triangle(Fraction(1, 3)), range(3)),
+    ],
+)
+def test_neither_a_subclass_nor_the_given_costs_matter(problem):
+    assert tm.worst_gap(problem, "undirected-cut").ratio == Fraction(4, 3)
+    assert tm.polytope(problem, "C").facets() == tm.polytope(complete(3), "C").facets()
+
+
+def test_rounded_numbers_are_refused_only_in_rows():
+    loads = [tm.CapacitatedTree(triangle(c), {1: 1, 2: 1}, 0, capacity=2) for c in (0.5, 1)]
+    assert tm.worst_gap(loads[0], "single-flow") == tm.worst_gap(loads[1], "single-flow")
+    for weight, budget in (("km", 1), (None, {"km": 1})):
+        problem = tm.SteinerTree(triangle(Fraction(1, 3), "km"), [0, 1], 0, weight, budget=budget)
+        with pytest.raises(tm.InputError, match="no exact polyhedron"):
+            tm.polytope(problem, "C")
+
+
+def plain_cuts(problem):
+    return tm.formulate(tm.SteinerTree(problem.network, problem.terminals), "undirected-cut")
+
+
 @pytest.mark.parametrize(
     ("problem", "formulation", "message"),
     [
+        (complete(4, 3, budget=2), plain_cuts, "trees change with the costs"),
+        (tm.SteinerTree(triangle(500), [0, 1], budget=700), plain_cuts, "trees change"),
+        (complete(3, node_costs={0: 5}), plain_cuts, "sum of the edges' costs"),
+        (ChargesForGates(triangle(1), 0, 2), scf, "sum of the edges' costs"),
+    ],
+)
+def test_a_gap_is_refused_if_the_model_lacks_what_the_checker_has(problem, formulation, message):
+    with pytest.raises(tm.InputError, match=message):
+        tm.worst_gap(problem, formulation)
+
+
+def test_variables_of_one_name_are_not_taken_for_one():
+    class Label:
+        def __str__(self):
+            return "same"
+
+        __repr__ = __str__
+
+    def with_terms(factors, problem):
+        m = tm.formulate(problem, "undirected-cut")
+        m.y = pyo.Var([Label() for _ in factors], bounds=(1, 1))
+        terms = [factor * y for factor, y in zip(factors, m.y.values(), strict=True)]
+        m.more = pyo.Constraint(expr=m.selected[0] >= sum(terms))
+        return m
+
+    assert_refuted(partial(with_terms, [0.5]), partial(with_terms, [0.5, 0.5]), complete(3))
+
+
+@pytest.mark.parametrize(
+    ("problem", "formulation", "message"),
+    [
+        (Inherits(triangle(1), [0, 1], budget=2), "C", "change with the costs"),
+        (TakesOnlyNetworkx(triangle(1), 2), "C", "change with the costs"),
+        (TakesNoGraph(3), "C", "cannot be made again"),
+        (complete(3), lambda _: tm.formulate(complete(3), "C"), "problem that it is given"),
         (complete(4, 2, budget=2), "C", "change with the costs"),
         (complete(4, 2, root=0, max_distance=2), "layered", "change with the costs"),
         (WHEEL, without_the_dearest_edge, "change with the costs"),

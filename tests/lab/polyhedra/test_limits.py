@@ -3,14 +3,16 @@
 import signal
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import treemip as tm
 from support.polyhedra import complete
-from treemip.lab.polyhedra import library, race
+from treemip.lab.polyhedra import library, polytope, race
+from treemip.lab.polyhedra.trees import TreeList
+from treemip.models.core.errors import Stopped
 from treemip.solvers.core.run import Run
 
 LARGE_WHEEL = tm.gap_instance("odd-wheel", 5)
@@ -52,6 +54,38 @@ def test_a_time_limit_stops_a_hull():
     assert len(tm.polytope(complete(4)).facets()) == 16
 
 
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda P: P.facets(),
+        lambda P: P.separate({(0, 1): 2}),
+        lambda P: P.is_facet(tm.Inequality({(0, 1): 1}, ">=", 0)),
+    ],
+)
+def test_each_question_starts_the_clock_once(ask, monkeypatch):
+    P, limits = tm.polytope(complete(3), dominant=True, time_limit=600), []
+    monkeypatch.setattr(polytope, "make_run", lambda time_limit: limits.append(time_limit) or Run())
+    ask(P)
+    assert limits == [600]
+    P.is_valid(tm.Inequality({}, ">=", 0))
+    assert limits == [600, 600]
+
+
+def test_the_clock_is_read_among_trees_of_one_size(monkeypatch):
+    readings = iter([False, True])
+    monkeypatch.setattr(Run, "expired", lambda run: next(readings))
+    with pytest.raises(Stopped):
+        TreeList(np.eye(5, dtype=np.int64)).minimal(Run())
+
+
+def test_the_clock_is_read_while_a_hulls_points_are_converted(monkeypatch):
+    converted = []
+    monkeypatch.setattr(library, "homogeneous", converted.append)
+    with pytest.raises(Stopped):
+        library.hull([(x,) for x in range(10**4)], False, Run(deadline=0))
+    assert len(converted) < 10**4
+
+
 def test_ctrl_c_in_a_hull_keeps_the_best_ratio(monkeypatch):
     def interrupted(*arguments, hull=library.hull):
         threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
@@ -66,10 +100,11 @@ def test_ctrl_c_in_a_hull_keeps_the_best_ratio(monkeypatch):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not cap a process's data")
 def test_a_hull_that_outgrows_the_memory_is_refused(monkeypatch):
-    P = tm.polytope(complete(7), time_limit=600)
+    P = tm.polytope(complete(7), time_limit=60)
+    assert tm.polytope(complete(3)).facets()  # it leaves a worker with the usual limit
     monkeypatch.setenv("TREEMIP_MEMORY_GB", "0.01")
-    with ThreadPoolExecutor() as thread, pytest.raises(tm.TooLargeError, match="MEMORY_GB"):
-        thread.submit(P.facets).result()  # each thread has its own worker
+    with pytest.raises(tm.TooLargeError, match="MEMORY_GB"):
+        P.facets()
 
 
 def test_the_second_way_stops_a_first_that_does_not_end(monkeypatch):

@@ -250,6 +250,7 @@ def test_no_tree_and_one_tree(name):
 def test_an_inequality_is_exact_and_reads_back():
     row = tm.Inequality({("a", "b"): 0.1, ("b", "c"): np.int64(-1), ("a", "c"): 0}, "<=", 2.5)
     assert str(row) == "1/10 x[a, b] - x[b, c] <= 5/2"
+    assert tm.Inequality({}, ">=", np.float32(0.1)).rhs == Fraction(1, 10)
     assert {row} == {eval(repr(row), {"Inequality": tm.Inequality, "Fraction": Fraction})}
 
 

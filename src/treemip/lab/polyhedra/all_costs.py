@@ -22,7 +22,7 @@ from treemip.lab.polyhedra.inner_approximation import hull_from_inside, point_ne
 from treemip.lab.polyhedra.outer_approximation import hull_from_outside
 from treemip.lab.polyhedra.projection import Formulation, Projection, name_of
 from treemip.lab.polyhedra.race import first_answer
-from treemip.lab.polyhedra.repricing import model_for_all_costs
+from treemip.lab.polyhedra.repricing import model_for_all_costs, require_trees_for_all_costs
 from treemip.lab.polyhedra.separation import Separator
 from treemip.lab.polyhedra.space import Space
 from treemip.lab.polyhedra.trees import TreeList, minimal_trees
@@ -192,6 +192,7 @@ def worst_gap(
     with interruptible(run), suppress(Stopped):
         trees = _trees_for_a_hull(space, run)
         relaxation = model_for_all_costs(space, formulation, run).projection
+        require_trees_for_all_costs(space, trees, run)
         for costs in _critical_costs(trees, relaxation, run):
             tree, point = trees.minimum(costs, run), relaxation.minimum(costs, run)
             if tree is None:

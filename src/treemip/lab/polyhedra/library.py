@@ -11,6 +11,7 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
+from treemip.formulations.support.formulation import until_stopped
 from treemip.lab.polyhedra import ppl_worker
 from treemip.lab.polyhedra.vectors import Hull, Integers, Point, Row, dehomogenised, homogeneous
 from treemip.models.core.errors import InputError, SolverError, TooLargeError
@@ -37,7 +38,8 @@ def hull(points: Sequence[Point], dominant: bool, run: Run) -> Hull:
 
     In lexicographic order, the hulls on the way are much like faces of the last, and stay small.
     """
-    vertices, rows = _call(run, ppl_worker.hull, list(map(homogeneous, sorted(points))), dominant)
+    integers = list(map(homogeneous, until_stopped(sorted(points), run.expired)))
+    vertices, rows = _call(run, ppl_worker.hull, integers, dominant)
     return Hull(list(map(dehomogenised, vertices)), [Row(*row) for row in rows])
 
 
@@ -64,11 +66,12 @@ def is_in_cone(target: Sequence[int], rays: Sequence[Sequence[int]], run: Run) -
 
 def _call(run: Run, *arguments: Any) -> Any:
     run.stop_if_expired()
-    pool = pool_named(f"polyhedra-{threading.get_ident()}")
+    memory = memory_budget()  # a worker keeps the limit that it starts with
+    pool = pool_named(f"polyhedra-{threading.get_ident()}-{memory}")
 
     def start() -> Process:
         return Process(
-            pickle.dumps(partial(ppl_worker.set_up, memory_budget())), _LOADING_SECONDS, quiet=True
+            pickle.dumps(partial(ppl_worker.set_up, memory)), _LOADING_SECONDS, quiet=True
         )
 
     def stop() -> None:
@@ -82,7 +85,7 @@ def _call(run: Run, *arguments: Any) -> Any:
         run.stop_if_expired()
         if any(sign in death.log for sign in ("MemoryError", "bad_alloc", "allocate memory")):
             raise TooLargeError(
-                f"the hull needs more than {memory_budget() / 2**30:,.1f} GB; "
+                f"the hull needs more than {memory / 2**30:,.1f} GB; "
                 "take a smaller graph, or set TREEMIP_MEMORY_GB"
             ) from None
         cause = death.log.strip().rpartition("\n")[2] or f"its process {death}"

@@ -10,8 +10,9 @@ from treemip.lab.polyhedra.affine import AffineHull, affine_hull, hull_of_domina
 from treemip.lab.polyhedra.inequality import Inequality
 from treemip.lab.polyhedra.inner_approximation import hull_from_inside
 from treemip.lab.polyhedra.outer_approximation import hull_from_outside
-from treemip.lab.polyhedra.projection import Formulation, Projection, RelaxedModel
+from treemip.lab.polyhedra.projection import Formulation, Projection
 from treemip.lab.polyhedra.race import first_answer
+from treemip.lab.polyhedra.repricing import exact_model
 from treemip.lab.polyhedra.separation import Separator
 from treemip.lab.polyhedra.space import Space
 from treemip.lab.polyhedra.trees import TreeList, listed_trees, minimal_trees
@@ -44,6 +45,7 @@ class Polytope:
     ) -> None:
         self._space, self._oracle, self._dominant = space, oracle, dominant
         self._title, self._time_limit = title, time_limit
+        self._run: Run | None = None
         self.coordinates = space.names()
 
     def __repr__(self) -> str:
@@ -72,23 +74,23 @@ class Polytope:
         With `equations()` they describe the polyhedron. Adding an equation to a facet's inequality
         gives the same facet, so a form with few terms is chosen.
         """
-        span = self._span
-        rows = set() if span is None else set(map(span.plainest, self._hull.facets))
+        hull, span = self._hull, self._span
+        rows = set() if span is None else set(map(span.plainest, hull.facets))
         by_length = sorted(sorted(rows, reverse=True), key=lambda row: sum(map(abs, row.factors)))
         return list(map(self._named, by_length))
 
     def is_valid(self, row: Inequality) -> bool:
         """Whether every point obeys the row."""
-        with _limited(self._time_limit) as run:
+        with self._question() as run:
             return all(self._is_valid(half, run) for half in self._halves(row))
 
     def is_facet(self, row: Inequality) -> bool:
         """Whether the row is valid, and is tight on a face of one dimension less."""
-        if not self.is_valid(row) or row.sense == "==" or self.dimension < 1:
-            return False
-        (half,) = self._halves(row)
-        places = [place for place, factor in enumerate(half.factors) if factor]
-        with _limited(self._time_limit) as run:
+        with self._question() as run:
+            if not self.is_valid(row) or row.sense == "==" or self.dimension < 1:
+                return False
+            (half,) = self._halves(row)
+            places = [place for place, factor in enumerate(half.factors) if factor]
             # A dominant's face holds the ray of each coordinate that the row lacks.
             face = affine_hull(self._oracle.face(half), run, places if self._dominant else None)
         wanted = len(places) if self._dominant else self.dimension
@@ -101,26 +103,38 @@ class Polytope:
         """
         if not isinstance(point, Mapping):
             raise InputError(f"a point is a dict such as lp.edges, not {type(point).__name__}")
-        vector, span = self._space.vector(point), self._span
-        if span is None:
-            return Inequality({}, ">=", 1)
-        for equation in span.equations:
-            if slack := equation.slack(vector):
-                return self._named(equation if slack < 0 else equation.reversed())
-        with _limited(self._time_limit) as run:
+        vector = self._space.vector(point)
+        with self._question() as run:
+            if (span := self._span) is None:
+                return Inequality({}, ">=", 1)
+            for equation in span.equations:
+                if slack := equation.slack(vector):
+                    return self._named(equation if slack < 0 else equation.reversed())
             facet = Separator(self._oracle, span, self._dominant, run).cutting_facet(vector)
         return facet and self._named(span.plainest(facet))
 
+    @contextmanager
+    def _question(self) -> Iterator[Run]:
+        """The questions that one asks on its way share its time limit."""
+        if self._run is not None:
+            yield self._run
+            return
+        with _limited(self._time_limit) as self._run:
+            try:
+                yield self._run
+            finally:
+                self._run = None
+
     @cached_property
     def _span(self) -> AffineHull | None:
-        with _limited(self._time_limit) as run:
+        with self._question() as run:
             return (hull_of_dominant if self._dominant else affine_hull)(self._oracle, run)
 
     @cached_property
     def _hull(self) -> Hull:
-        if self._span is None or not self.dimension:
-            return Hull([] if self._span is None else self._span.points, [])
-        with _limited(self._time_limit) as run:
+        with self._question() as run:
+            if self._span is None or not self.dimension:
+                return Hull([] if self._span is None else self._span.points, [])
             if isinstance(self._oracle, TreeList):
                 sizes.require_small_hull(self.dimension, run, len(self._oracle))
                 return library.hull(self._oracle.points(), self._dominant, run)
@@ -212,7 +226,7 @@ def polytope(
         if formulation is None:
             title, oracle = f"{trees} trees", _trees(space, trees == "pruned", dominant, run)
         else:
-            model = RelaxedModel(space, formulation, run)
+            model = exact_model(space, formulation, run)
             model.require_bounded(run, above=not dominant)
             title, oracle = f"the relaxation of {model.name!r}", model.projection
     return Polytope(space, oracle, dominant, title, time_limit)

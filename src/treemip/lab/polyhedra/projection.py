@@ -63,12 +63,11 @@ class RelaxedModel:
         self.name, self._space = name_of(formulation), space
         model = _model(space, formulation, run)
         block, binding = only_tree_block(model)
+        self.is_of_another_problem = binding.graph.problem is not space.problem
         places = _places(space, binding.graph, self.name)
         compiled = CompiledModel(model, run.expired)
         self._columns = [variable.name for variable in compiled.variables]
         try:
-            if reason := space.problem.why_inexact():
-                raise NotProved(reason)
             self.lp = lp = RationalLp(model, compiled.variables)
             rows, self._separators = list(compiled.constraints), []
             for owner, family in active_families(model):
@@ -111,7 +110,9 @@ class RelaxedModel:
         That is how most dominations are proved by hand, and it needs no hull.
         """
         column = {name: place for place, name in enumerate(self._columns)}
-        if not column.keys() >= set(other._columns) or other.lp.fixed_outside_bounds:
+        if len(column.keys() & other._columns) < len(other._columns):  # or two share a name
+            return False
+        if other.lp.fixed_outside_bounds:
             return False
 
         def renamed(terms: Terms) -> Terms:

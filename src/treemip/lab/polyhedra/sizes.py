@@ -27,7 +27,7 @@ def require_listable_trees(space: Space) -> None:
 
 def require_few_edges(space: Space) -> None:
     most = MOST_DIMENSIONS_UNDER_A_TIME_LIMIT
-    require_at_most(space.size, most, f"{space.noun}s with any costs", _SMALLER)
+    require_at_most(space.size, most, f"{space.noun}s in a question about all costs", _SMALLER)
 
 
 def require_small_hull(dimensions: int, run: Run, trees: int = 0) -> None:

@@ -7,6 +7,8 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any
 
+import numpy as np
+
 from treemip.lab.relaxation.point import Edge
 from treemip.models.core.costs import Exact, plainest, rational
 from treemip.models.core.errors import InputError
@@ -72,6 +74,8 @@ def require_edge_name(name: Any) -> None:
 
 def exact_number(value: Any, what: str) -> Exact:
     """A float counts as the decimal that it prints as."""
+    if isinstance(value, np.floating):  # a float32 would gain digits as a float
+        value = Decimal(str(value))
     if isinstance(value, Decimal) and value.is_finite():
         return plainest(Fraction(value))
     if isinstance(value, Rational) or (isinstance(value, Real) and math.isfinite(value)):

@@ -13,7 +13,7 @@ from treemip.models.core.errors import InputError, VerificationError
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.network import Network
 from treemip.models.core.tree import Tree
-from treemip.models.core.types import IntArray
+from treemip.models.core.types import Cost, IntArray
 from treemip.models.steiner.variant import Variant
 from treemip.solvers.core.run import Run
 
@@ -32,6 +32,10 @@ class TreeList:
     def points(self) -> list[Point]:
         return list(map(tuple, self._matrix.tolist()))
 
+    def sample(self, count: int) -> IntArray:
+        """At most so many, evenly spread."""
+        return self._matrix[:: len(self) // count + 1]
+
     def minimum(self, costs: Sequence[int], run: Run) -> Point | None:
         run.stop_if_expired()
         if not len(self._matrix):
@@ -45,11 +49,11 @@ class TreeList:
         masks = self._values([1 << place for place in range(self.size)])
         kept, left = [], np.argsort(self._matrix.sum(axis=1), kind="stable")
         while len(left):
-            run.stop_if_expired()
             sizes = self._matrix[left].sum(axis=1)
             smallest, left = left[sizes == sizes[0]], left[sizes > sizes[0]]
             kept += smallest.tolist()
             for mask in masks[smallest]:
+                run.stop_if_expired()
                 left = left[masks[left] & mask != mask]
         return TreeList(self._matrix[sorted(kept)])
 
@@ -118,11 +122,15 @@ def _mask(members: Iterable[int]) -> int:
 
 
 def _is_accepted(problem: GraphProblem, edges: Edges) -> bool:
+    return checked_cost(problem, edges) is not None
+
+
+def checked_cost(problem: GraphProblem, edges: Edges) -> Cost | None:
+    """None if the problem's checker rejects the edges."""
     for lone_node in [None] if edges else [None, *range(problem.network.node_count)]:
         with suppress(VerificationError):
-            problem.check(Tree(edges, lone_node))
-            return True
-    return False
+            return problem.check(Tree(edges, lone_node)) or 0
+    return None
 
 
 def _without_needless_leaves(problem: GraphProblem, trees: list[Edges], run: Run) -> list[Edges]:

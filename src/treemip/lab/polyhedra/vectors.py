@@ -95,8 +95,8 @@ def homogeneous(point: Sequence[Exact]) -> Integers:
     return coprime([*point, 1])
 
 
-def unit(size: int, place: int, value: int = 1) -> tuple[int, ...]:
-    return tuple(value * (other == place) for other in range(size))
+def unit(size: int, place: int) -> Integers:
+    return tuple(int(other == place) for other in range(size))
 
 
 def dehomogenised(integers: Sequence[int]) -> Point:
