@@ -41,6 +41,9 @@ def problem_class(kind: str) -> type[Problem[Any]]:
 
 
 def problem_to_data(problem: Problem[Any]) -> Json:
+    if not hasattr(problem, "kind"):
+        name = type(problem).__name__
+        raise InputError(f'to be stored, {name} needs a line such as: kind = "{name.lower()}"')
     return {"kind": problem.kind, **problem.to_data()}
 
 

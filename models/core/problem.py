@@ -95,6 +95,16 @@ class Problem(ABC, Generic[Solution]):
         return {p.name: p.default for p in found if p.name not in ("weight", "name")}
 
     @classmethod
+    @cache
+    def common_parameters(cls) -> Mapping[str, Any]:
+        """`weight` and `name` with their defaults, as far as the constructor takes them."""
+        found = signature(cls).parameters
+        common = {"weight": "weight", "name": ""}
+        if any(each.kind is each.VAR_KEYWORD for each in found.values()):
+            return common | {name: found[name].default for name in common if name in found}
+        return {name: found[name].default for name in common if name in found}
+
+    @classmethod
     def kind_class(cls) -> type[Self]:
         """The class that declares the `kind`, as which an instance is stored."""
         return next((base for base in cls.__mro__ if "kind" in vars(base)), cls)
@@ -108,6 +118,13 @@ class Problem(ABC, Generic[Solution]):
         """The values of the `parameters`, by which it is shrunk, drawn and written as STP."""
         names = self.kind_class().parameters()
         return {name: getattr(self, name) for name in names if hasattr(self, name)}
+
+    def why_arguments_are_lost(self) -> str | None:
+        """Why the instance cannot be made again from its attributes, to store or shrink it."""
+        lost = [name for name in self.kind_class().parameters() if not hasattr(self, name)]
+        if not lost:
+            return None
+        return f"{type(self).__name__} does not keep its argument {lost[0]!r} as self.{lost[0]}"
 
     @property
     def account(self) -> Account | None:
@@ -224,13 +241,16 @@ class Problem(ABC, Generic[Solution]):
 
     def _stored(self) -> Json:
         """The name and the arguments as JSON, but for the graph or the points."""
+        if not self.on_points and (reason := self.why_arguments_are_lost()):
+            raise InputError(f"the problem cannot be stored: {reason}")
         names = [name for name in self.kind_class().parameters() if name != "points"]
         return {name: encode_argument(getattr(self, name)) for name in ("name", *names)}
 
     @classmethod
     def _restored(cls, data: Json) -> dict[str, Any]:
         names = [name for name in cls.kind_class().parameters() if name != "points"]
-        return {name: decode_argument(data[name]) for name in ("name", *names)}
+        names += cls.common_parameters().keys() & {"name"}
+        return {name: decode_argument(data[name]) for name in names}
 
 
 def _arrays_in(value: Any, depth: int = 4) -> Iterator[Any]:

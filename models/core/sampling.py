@@ -40,7 +40,8 @@ class Sampling:
     number of nodes as `size`, the edges as `pairs`, and `nodes(least, most)` for a list of nodes.
 
     Attributes:
-        arguments: How to draw each argument that is the class's own.
+        arguments: How to draw each argument that is the class's own. In a class of yours, one with
+            a default is drawn too, unless it is `on_request`.
         largest: The most nodes or points, unless the user says otherwise.
         favoured: The shapes of graph that come up more often: "sparse", "dense", "complete",
             "grid", "hubs", "tree" or "stars".

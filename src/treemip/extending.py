@@ -67,7 +67,7 @@ def register_algorithm(
     """Make `algorithm(problem)` a method. It returns a graph, edges, a Result, a model or None.
 
     Its trees are verified. Only if it is declared `exact` are they called optimal, and does None
-    mean that there is no tree.
+    mean that there is no tree. The tree of a solve that was cut short is never called optimal.
 
     Args:
         name: The method's name. It replaces an earlier one of yours, but never a built-in one.
@@ -92,23 +92,25 @@ def register_algorithm(
     def adapted(problem: Problem[Any], run: Run) -> Outcome:
         return _outcome(problem, algorithm(problem), exact, run)
 
+    vars(adapted)["algorithm"] = algorithm  # so that a cross-check does not set it against itself
     promise = Promise.EXACT if exact else Promise.UPPER_BOUND
     add_method(Method(name, adapted, accepts, promise, summary, source))
 
 
 def _outcome(problem: Problem[Any], answer: Any, exact: bool, run: Run) -> Outcome:
-    proven = exact
-    if hasattr(answer, "block_data_objects"):
+    if is_model := hasattr(answer, "block_data_objects"):
         from treemip.solvers.changed_models.routing import solve_model
 
         answer = solve_model(answer, run)
-        proven &= answer.status is Status.OPTIMAL
     is_result = isinstance(answer, Result)
     if exact and (answer is None or (is_result and answer.status is Status.INFEASIBLE)):
         raise Infeasible("no tree meets all the conditions")
     if answer is None or (is_result and answer.solution is None):
         return Outcome()
-    return Outcome(as_solution(problem, answer), proven=proven)
+    # A solve that was cut short says so by its message, or by a bound that falls short.
+    left_open = is_result and answer.status is Status.FEASIBLE
+    left_open = left_open and (is_model or answer.bound is not None or bool(answer.message))
+    return Outcome(as_solution(problem, answer), proven=exact and not left_open)
 
 
 def _require_function(function: Any, role: str, accepts: Any) -> None:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, TypeAlias
 
 from treemip.checking.claims import Factor
@@ -19,6 +19,7 @@ from treemip.checking.worker import Worker
 from treemip.files import PathLike
 from treemip.instances.families import make_family
 from treemip.instances.random_costs import cost_range_of
+from treemip.instances.shrinking import seconds_to_shrink
 from treemip.models.core.errors import InputError
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.problem import Problem
@@ -108,9 +109,7 @@ def crosscheck(
     entrant = make_entrant(algorithm, claim, factor, timeout, solver, seed, no_tree)
     if not (count is None or (isinstance(count, Integral) and count >= 1)):
         raise InputError(f"count must be a whole number from 1, not {count!r}")
-    budget: Any = SECONDS_TO_SHRINK if shrink is True else shrink
-    if not (isinstance(budget, Real) and float(budget) >= 0):
-        raise InputError(f"shrink must be True, False or a number of seconds, not {shrink!r}")
+    budget = seconds_to_shrink(shrink, SECONDS_TO_SHRINK)
     if not (where is None or callable(where)):
         raise InputError(f"where must be a function of a problem, not {where!r}")
 
@@ -146,7 +145,7 @@ def crosscheck(
     with Worker({entrant.name: entrant.call}, entrant.function) as worker:
         search = Search(Examiner(entrant, decider, worker), accept, connected, kept, fixed)
         with status_line(enabled=timeout is not None) as search.watch:
-            return search.run(problems, float(budget), stop_at_first)
+            return search.run(problems, budget, stop_at_first)
 
 
 def assert_crosscheck(

@@ -98,10 +98,17 @@ class Reference:
                     f"a {type(problem).__name__} has no exact method to check against; give a "
                     "function as the reference, or register one with tm.register_formulation"
                 ) from None
+        if isinstance(default.target, str):
+            return default
         exact = [each for each in methods(problem) if each.promise is Promise.EXACT]
         exact.sort(key=lambda each: (isinstance(each.target, str), each.name != "cut-balance"))
-        others = (m for m in (default, *exact) if self.tested not in (m.name, m.target))
-        return default if isinstance(default.target, str) else next(others, default)
+        for method in (default, *exact):
+            if self.tested not in (method.name, getattr(method.target, "algorithm", method.target)):
+                return method
+        raise InputError(
+            f"{default.name!r} is the only exact method for a {type(problem).__name__}, and would "
+            "be checked against itself; give another as the reference"
+        )
 
 
 def require_exact(given: Any, role: str) -> None:

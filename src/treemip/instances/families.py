@@ -19,6 +19,7 @@ from treemip.models.core.sampling import Draw
 
 _MAX_SIZE = 1000
 _ATTEMPTS = 300
+_LATER_ATTEMPTS = 30_000  # once an instance has shown that the conditions can be met
 _USUAL_EXTREMES = (*[None] * 7, *EXTREME, *EXTREME, "near-ties")  # only ties become near ones
 _SPECIAL_ATTEMPTS = 20  # at an awkward or planted instance, which the conditions may rule out
 
@@ -60,7 +61,7 @@ class Family:
         while True:
             number += 1
             refusal = "the conditions given rule out every instance drawn"
-            for attempt in range(_ATTEMPTS):
+            for attempt in range(_ATTEMPTS if number == 1 else _LATER_ATTEMPTS):
                 special = attempt < _SPECIAL_ATTEMPTS
                 extreme = noise.choice(self.extremes)
                 costs = Costs(rng.choice(self.costs), extreme, self.cost_range, noise)
@@ -148,7 +149,9 @@ class Family:
         sampling = self.problem_class.sampling
         nodes: dict[Any, Any] = {v: drawn(sampling.node_attributes) for v in range(draw.size)}
         edges = tuple(edge._replace(data=drawn(sampling.edge_attributes)) for edge in edges)
-        return Recipe(self.problem_class, arguments, nodes, edges, directed, multigraph)
+        recipe = Recipe(self.problem_class, arguments, nodes, edges, directed, multigraph)
+        weight = self.problem_class.common_parameters().get("weight")
+        return replace(recipe, weight=weight) if isinstance(weight, str) else recipe
 
     def _sort_of_graph(self, rng: Random) -> tuple[bool, bool]:
         directed = rng.random() < 0.5 if self.directed is None else self.directed
@@ -216,10 +219,12 @@ def make_family(
         raise InputError(f"{problem_class.__name__} is a base class; give one such as SteinerTree")
     known, sampling = problem_class.parameters(), problem_class.sampling
     draws = {**ARGUMENTS, **sampling.arguments}
+    fixed = dict(options) if isinstance(options, Mapping) else {}
     for name, default in known.items():
-        if default is Parameter.empty and name not in (*draws, "points"):
+        if default is Parameter.empty and name not in (*draws, *fixed, "points"):
             raise InputError(
-                f"cannot draw the {name!r} of a {problem_class.__name__}; give instances"
+                f"cannot draw the {name!r} of a {problem_class.__name__}; give instances, or say "
+                f"how in the class: sampling = tm.Sampling({{{name!r}: lambda draw: ...}})"
             )
     if sampling.directed or not problem_class.accepts_arcs:
         if directed not in (None, sampling.directed):
@@ -228,7 +233,6 @@ def make_family(
     if dimension is not None and not (isinstance(dimension, int) and 1 <= dimension <= 10):
         raise InputError(f"dimension must be a whole number from 1 to 10, not {dimension!r}")
     mixed = broad if options is None else options == "all"
-    fixed = dict(options) if isinstance(options, Mapping) else {}
     drawn = () if mixed or fixed or options is None else _names_in(options, "options")
     for name in (*drawn, *fixed):
         if name not in known or name not in (*draws, *fixed):
@@ -245,11 +249,27 @@ def make_family(
         dimension or sampling.dimension,
         connected,
         *_cost_families(problem_class.spanning, costs),
-        drawn,
+        (*drawn, *(name for name in _own_options(problem_class) if name not in (*drawn, *fixed))),
         fixed,
         mixed,
         cost_range=cost_range or CostRange(),
     )
+
+
+def _own_options(problem_class: type[Problem[Any]]) -> list[str]:
+    """The arguments with a default that a user's `sampling` names, and so wants drawn."""
+    owner = next(base for base in problem_class.__mro__ if "sampling" in vars(base))
+    if owner.__module__.startswith("treemip."):
+        return []
+    known, sampling = problem_class.parameters(), problem_class.sampling
+    for name in sampling.arguments if owner is problem_class else ():
+        if name not in known:
+            raise InputError(
+                f"the sampling of {owner.__name__} draws {name!r}, which its constructor does not "
+                f"take; it takes: {', '.join(known) or 'none'}"
+            )
+    optional = [name for name, default in known.items() if default is not Parameter.empty]
+    return [name for name in optional if name in sampling.arguments.keys() - sampling.on_request]
 
 
 def _names_in(given: Any, what: str) -> tuple[str, ...]:

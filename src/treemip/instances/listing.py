@@ -1,6 +1,7 @@
 """Small instances as text. Numbers keep their type and every digit."""
 
 import ast
+import reprlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,12 +16,17 @@ _MOST_SHOWN = 45  # edges or points: a complete graph of the cross-check's usual
 def listing(problem: Problem[Any]) -> list[str]:
     """A small instance at a glance, with an edge as u-v:cost and an arc as u>v:cost."""
     if (recipe := _small_recipe(problem)) is None:
-        return []
+        reason = problem.why_arguments_are_lost()
+        return [f"it cannot be shrunk or listed: {reason}"] if reason else []
     link = ">" if recipe.directed else "-"
     edges = " ".join(
         f"{u!r}{link}{v!r}" + f":{cost!r}" * problem.priced for u, v, cost, _ in recipe.edges
     )
     lines = [f"{'arcs' if recipe.directed else 'edges'} {edges}"] if edges else []
+    if not _is_built_in(problem):  # a user's class may give any attribute a meaning
+        by_edge = [(f"{u!r}{link}{v!r}", data) for u, v, _, data in recipe.edges]
+        lines += _attributes(by_edge, but=recipe.weight if recipe.priced else None)
+        lines += _attributes([(repr(node), data) for node, data in recipe.nodes.items()])
     met = {node for edge in recipe.edges for node in edge[:2]}
     if lone := [node for node in recipe.nodes if node not in met]:
         lines.append(f"lone nodes {lone!r}")
@@ -44,10 +50,22 @@ def source_code(problem: Problem[Any]) -> list[str]:
         words, literals = ["graph", *words], [arguments, nodes, edges]
         lines = [f"graph = nx.{type(graph).__name__}()", f"graph.add_nodes_from({nodes!r})"]
         lines += [f"graph.{verb}({edges!r})"] if edges else []
-    made_by = type(problem)
-    prefix = "tm." if made_by.__module__.startswith("treemip.") else ""
-    lines.append(f"problem = {prefix}{made_by.__name__}({', '.join(words)})")
+    prefix = "tm." if _is_built_in(problem) else ""
+    lines.append(f"problem = {prefix}{type(problem).__name__}({', '.join(words)})")
     return lines if _is_literal(literals) else []
+
+
+def _is_built_in(problem: Problem[Any]) -> bool:
+    return type(problem).__module__.startswith("treemip.")
+
+
+def _attributes(holders: list[tuple[str, Mapping[Any, Any]]], but: Any = None) -> list[str]:
+    """A line for each attribute, with its value on each edge or node that has it."""
+    values: dict[Any, list[str]] = {}
+    for holder, data in holders:
+        for name, value in data.items():
+            values.setdefault(name, []).append(f"{holder}:{reprlib.repr(value)}")
+    return [f"{name} {' '.join(each)}" for name, each in values.items() if name != but]
 
 
 def _small_recipe(problem: Problem[Any]) -> Recipe | None:

@@ -37,7 +37,8 @@ class Recipe:
 
     @property
     def weight_argument(self) -> dict[str, str]:
-        named = self.problem_class.priced and self.weight != "weight"
+        usual = self.problem_class.common_parameters().get("weight", self.weight) or "weight"
+        named = self.problem_class.priced and self.weight != usual
         return {"weight": self.weight} if named else {}
 
     def setting(self, **arguments: Any) -> "Recipe":
@@ -61,10 +62,11 @@ class Recipe:
     def build(self, name: str = "") -> Problem[Any]:
         """Raises InputError if the arguments make no problem."""
         graph = [] if self.problem_class.on_points else [self.graph()]
+        named = {"name": name} if "name" in self.problem_class.common_parameters() else {}
         # A doubt about what a value means, such as a cost of -1, is for a user's input alone.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             problem: Problem[Any] = self.problem_class(
-                *graph, **self.arguments, **self.weight_argument, name=name
+                *graph, **self.arguments, **self.weight_argument, **named
             )
         return problem
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from inspect import Parameter
 from itertools import islice
+from numbers import Real
 from typing import Any
 
 from treemip.instances import graph_moves, value_moves
@@ -51,6 +52,14 @@ def shrink(
     while any([*map(state.apply, _STRUCTURE)]) or any([*map(state.apply, _NUMBERS)]):
         pass
     return state.problem
+
+
+def seconds_to_shrink(given: Any, default: float) -> float:
+    """The argument `shrink` of a cross-check or a study."""
+    seconds = default if given is True else given
+    if not (isinstance(seconds, Real) and float(seconds) >= 0):
+        raise InputError(f"shrink must be True, False or a number of seconds, not {given!r}")
+    return float(seconds)
 
 
 @dataclass

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 from treemip.files import PathLike, as_path
+from treemip.instances.shrinking import seconds_to_shrink
 from treemip.lab.studies import running, study, study_file
 from treemip.lab.studies.conjectures import conjectures_in
 from treemip.lab.studies.counterexamples import shrunk_counterexample
@@ -78,6 +79,7 @@ def compare(
         problems: Problems or paths: one, a list, or a dict by name.
         formulations: Names of formulations or of bounding algorithms, and functions from a
             problem to a Pyomo model: one, a list, or a dict by name. A list may hold dicts.
+            For problems with no `to_steiner`, the default is your registered formulations.
         solver: The LP solver, as in `solve`.
         time_limit: Seconds for each run, and for each instance's optimum.
         optimum: Whether to solve each instance, by the method "auto". Or what solves it: an exact
@@ -117,9 +119,7 @@ def compare(
     instances = named_problems(problems)
     targets = named_targets(formulations, instances.values())
     solved_by = checked_optimum(optimum, instances.values())
-    budget: Any = SECONDS_TO_SHRINK if shrink is True else shrink
-    if not (isinstance(budget, Real) and float(budget) >= 0):
-        raise InputError(f"shrink must be True, False or a number of seconds, not {shrink!r}")
+    budget = seconds_to_shrink(shrink, SECONDS_TO_SHRINK)
     if executor is None and scheduler is None:
         require_working_solver(settings)
     optima = optimum_keys(solved_by or OPTIMUM, instances)
@@ -176,7 +176,7 @@ def compare(
                     running.run_on(place, left, settings, receive)
             except KeyboardInterrupt:
                 return Study.of(plan, found, interrupted=True)
-    return _with_counterexamples(plan, jobs, found, float(budget), stays_here(jobs))
+    return _with_counterexamples(plan, jobs, found, budget, stays_here(jobs))
 
 
 def load_study(path: PathLike) -> Study:

@@ -11,7 +11,7 @@ from treemip.lab.studies.theorems import Verdict, at_least_as_strong
 from treemip.models.core.errors import InputError
 from treemip.solvers.core.table import find_method
 
-_RELATION = re.compile(r"\s*(>=|<=|==|[=≥≤<>])\s*")
+_SIGN = "(>=|<=|==|[=≥≤<>])"
 _EXAMPLE = '"mcf >= scf" or "mcf = optimum"'
 
 
@@ -43,7 +43,7 @@ def conjectures_in(claims: Any, targets: Mapping[str, Target], optimum: bool) ->
     )
     found = {}
     for text in texts:
-        if not isinstance(text, str) or len(parts := _RELATION.split(text.strip())) < 3:
+        if not isinstance(text, str) or len(parts := _parts(text.strip(), targets)) < 3:
             raise InputError(f"a claim reads like {_EXAMPLE}, not {text!r}")
         for left, relation, right in zip(parts[:-2:2], parts[1::2], parts[2::2], strict=True):
             if relation in "<>":
@@ -55,6 +55,14 @@ def conjectures_in(claims: Any, targets: Mapping[str, Target], optimum: bool) ->
             name = text.strip() if len(parts) == 3 else f"{left} {relation} {right}"
             found[name] = Conjecture(name, first, second, equal=relation in "==")
     return list(found.values())
+
+
+def _parts(text: str, targets: Mapping[str, Target]) -> list[str]:
+    """Names and relations in turn. Spaces tell a relation from the sign in a name such as "Q=3"."""
+    spaced = re.split(rf"\s+{_SIGN}\s+", text)
+    if len(spaced) > 1 and any(name in targets and re.search(_SIGN, name) for name in spaced[::2]):
+        return spaced
+    return re.split(rf"\s*{_SIGN}\s*", text)
 
 
 def _column(name: str, claim: str, targets: Mapping[str, Target], optimum: bool) -> str | None:

@@ -66,11 +66,11 @@ def wide_table(rows: list[Row], cells: Any, digits: Any) -> WideTable:
         first = f"{first} ({note})" if first and note else first or note
         return [figure or "-" for figure in (first, *rest)]
 
-    lines = []
+    lines, missing = [], "-" if any(row.optimum is not None for row in rows) else ""
     for name, own in by_instance.items():
         optimum = next(iter(own.values())).optimum
         shown = number(optimum, None if isinstance(optimum, int) else decimals.get("bound"))
-        lines.append([name, shown, *(figure for m in methods for figure in figures(own[m]))])
+        lines.append([name, shown or missing, *(x for m in methods for x in figures(own[m]))])
     several = len(decimals) > 1
     heads = ["instance", "optimum", *([*decimals] * len(methods) if several else methods)]
     groups = ["", "", *(method for method in methods for _ in decimals)] if several else []

@@ -19,7 +19,7 @@ from treemip.lab.studies.measuring import OPTIMUM, Optimum, Settings, Target
 from treemip.models.core.errors import InputError
 from treemip.models.core.problem import Problem
 from treemip.models.core.types import Json
-from treemip.solvers.core.method import Promise
+from treemip.solvers.core.method import Method, Promise
 from treemip.solvers.core.table import find_method, methods, namesake, route_for
 
 _Source: TypeAlias = Problem[Any] | PathLike
@@ -106,11 +106,31 @@ def names_in_file(
 def named_targets(given: Any, problems: Iterable[Problem[Any]]) -> dict[str, Target]:
     """One name or function, or a list or dict of them. A list may hold dicts."""
     samples = list({type(problem): problem for problem in problems}.values())
+    if given is LADDER and not any(problem.has_steiner_form for problem in samples):
+        given = _formulations_for(samples)
     found: list[tuple[str, Target]] = []
     for outer, item in _items(given, (), "formulations"):
         for name, target in _items(item, (), "") if isinstance(item, Mapping) else [(outer, item)]:
             found.append((name or label_of(target), checked_target(target, samples)))
     return unique(found)
+
+
+def _formulations_for(samples: list[Problem[Any]]) -> list[str]:
+    names = {each.name: None for p in samples for each in methods(p) if each.is_formulation}
+    if not names:
+        raise InputError(
+            f"a {type(samples[0]).__name__} has no formulation; give your functions as the "
+            "formulations, or register them with tm.register_formulation"
+        )
+    return list(names)
+
+
+def _serving(name: str, samples: list[Problem[Any]]) -> Method:
+    """The method, which must be for one of the samples."""
+    method = find_method(name)
+    if not any(namesake(method, type(problem)) for problem in samples):
+        find_method(name, samples[0])  # raises, naming both classes
+    return method
 
 
 def label_of(target: Any) -> str:
@@ -131,9 +151,7 @@ def checked_target(target: Any, samples: list[Problem[Any]]) -> Target:
         return target  # type: ignore[no-any-return]
     if target == "auto":
         target = route_for(samples[0]).formulation(samples[0])
-    method = find_method(target)
-    if not any(namesake(method, type(problem)) for problem in samples):
-        find_method(target, samples[0])  # raises, naming both classes
+    method = _serving(target, samples)
     if not method.is_formulation and method.promise in (Promise.UPPER_BOUND, Promise.NONE):
         raise InputError(f"{method.name!r} gives no bound, so it cannot be compared by one")
     return method.name
@@ -145,10 +163,7 @@ def checked_optimum(given: Any, samples: Iterable[Problem[Any]]) -> Optimum | No
         return OPTIMUM if given else None
     require_exact(given, "the optimum")
     if isinstance(given, str) and given != "auto":
-        method, problems = find_method(given), list(samples)
-        if not any(namesake(method, type(problem)) for problem in problems):
-            find_method(given, problems[0])  # raises, naming both classes
-        return Optimum(method.name)
+        return Optimum(_serving(given, list(samples)).name)
     return Optimum(given)
 
 
