@@ -94,7 +94,7 @@ def test_closed_links_are_left_out(water, more, pipe, cost):
 def test_closed_links_are_told_and_can_be_settled(water, caplog):
     closed = "[STATUS]\nP2 Closed\n"
     water(closed)
-    assert "1 edge out of service" in caplog.text
+    assert "out of service (1 of" in caplog.text
     water(opened := closed + "[CONTROLS]\nLINK P2 OPEN AT TIME 4")
     assert "closes at the start and opens later, from 'P2'" in caplog.text
     caplog.clear()

@@ -37,7 +37,7 @@ def test_what_reaches_the_problem(case, caplog):
 def test_losses_with_and_without_the_open_line(case, caplog):
     # Each line's ohms times its P² + Q².
     assert tm.solve(case(**LOSSES)).cost == 1.25 * 18.25 + 2.5 * 10 + 2.5 * 5 + 1.25 * 0.25
-    assert "1 edge out of service" in caplog.text
+    assert "out of service (1 of" in caplog.text
     switched = tm.solve(case(**LOSSES, where="all"))
     assert switched.cost == 1.25 * 4.25 + 2.5 * 1 + 1.25 * 7.25 + 5 * 5
     assert tm.solve(case(**LOSSES, capacity="capacity", where="all")).cost == switched.cost

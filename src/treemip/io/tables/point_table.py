@@ -16,6 +16,7 @@ from treemip.models.core.inputs.column_names import names_point
 from treemip.models.core.inputs.missing import check_states
 from treemip.models.core.inputs.point_columns import PointColumns
 from treemip.models.core.types import Label
+from treemip.models.registry import problem_class
 
 _NOTHING = ("", "-", "na", "n/a", "nan", "null", "none")
 
@@ -53,14 +54,14 @@ def _read(rows: Rows, kind: str, *, characters: bool, on_graph: bool) -> Instanc
     if angles := columns.angles():
         points = np.array(angles).T
     else:
-        what = "a character's state" if kind == "monotone" else "a coordinate"
+        what = "a character's state" if characters else "a coordinate"
         points = table.body.numbers(columns.coordinates, what)
     if characters:
         check_states(points, table.reading)
     names: Sequence[Label] | None = None
     if columns.names is not None:
         names = table.cells(columns.names)
-        names = names if kind == "monotone" else numbered_labels(names)
+        names = names if problem_class(kind).on_characters else numbered_labels(names)
         if on_graph and not _are_distinct(table, names):
             columns.names = names = None
     return Instance(
