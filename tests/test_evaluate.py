@@ -5,6 +5,7 @@ import os
 import random
 
 import networkx as nx
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
 
@@ -115,6 +116,36 @@ def test_a_design_that_is_no_tree(problem):
     assert tm.evaluate(problem, [*PATH, (2, 1)]).violations == [("cycle[1,2]", 1)]
 
 
+def test_one_fault_of_shape_does_not_hide_another():
+    names = [name for name, _ in tm.evaluate(steiner(), [*PATH, (1, 3), (2, 4)]).violations]
+    assert [name.partition("[")[0] for name in names] == ["no_edge", "cycle"]
+
+
+def test_a_loose_part_with_no_customer_is_named():
+    design = tm.evaluate(tm.SteinerTree(KITE, [2], 1), [(1, 2), (3, 4)])
+    assert (design.cost, design.violations) == (None, [("cut_off[3]", 1)])
+
+
+def test_a_forest_lists_each_node_that_it_does_not_connect():
+    design = tm.evaluate(tm.SteinerForest(KITE, [[1, 2], [3, 4]]), [(2, 3)])
+    assert (design.cost, design.violations) == (2, [("cut_off[2]", 1), ("cut_off[4]", 1)])
+
+
+@pytest.mark.parametrize("name", ["A", "B", "C"])
+def test_a_model_prices_the_lone_node_that_is_given(name):
+    m = tm.formulate(tm.PrizeCollectingTree(KITE, {1: 7, 4: 2}), name)
+    assert [tm.evaluate(m, nx.empty_graph([node])).cost for node in (1, 4)] == [2, 7]
+
+
+def test_a_design_that_is_no_tree_is_not_written(cli, tmp_path, caplog):
+    with pytest.raises(tm.InputError, match="there is no tree; the edges close the cycle"):
+        tm.write_tree(tm.evaluate(steiner(), [*PATH, (1, 3)]), tmp_path / "out.csv")
+    tm.write(steiner(), problem := tmp_path / "kite.json")
+    (design := tmp_path / "mine.csv").write_text("1,2\n2,3\n1,3\n")
+    assert cli("evaluate", problem, design, "--tree", tmp_path / "out.csv")[0] == 1
+    assert "out.csv: it is not written" in caplog.text
+
+
 def test_slips():
     with pytest.raises(tm.InputError, match="a problem or a model first"):
         tm.evaluate(PATH, steiner())
@@ -191,7 +222,10 @@ def test_an_old_tree_follows_a_street_that_a_customer_has_cut():
     design = tm.evaluate(tm.SteinerTree(cut, [3, 9], 1), old)
     assert (design.cost, design.violations) == (11, [("cut_off[9]", 1)])
     detour = graph_of("1-7:30 7-2:4 2-3:1")
-    assert tm.evaluate(tm.SteinerTree(detour, [3], 1), old).violations == [("no_edge[1,2]", 1)]
+    assert tm.evaluate(tm.SteinerTree(detour, [3], 1), old).violations == [
+        ("no_edge[1,2]", 1),
+        ("cut_off[3]", 1),
+    ]
 
 
 VILLAGE = ["data/village.geojson", "--geographic", "--terminals", "school,café"]
@@ -245,3 +279,29 @@ def test_parallel_edges_keep_their_keys(cli, tmp_path):
         json.loads(cli("evaluate", tmp_path / "p.json", tmp_path / "t.csv", "--json")[1])["cost"]
         == 5
     )
+
+
+def test_the_dearer_of_parallel_edges_in_each_form():
+    graph = nx.MultiGraph()
+    graph.add_weighted_edges_from([(0, 1, 1), (0, 1, 3), (1, 2, 4)], weight="metres")
+    problem = tm.CapacitatedTree(graph, {2: 1}, 0, "metres", sizes={"S": (1, 10)})
+    tree = graph.edge_subgraph([(0, 1, 1), (1, 2, 0)])
+    frame = tm.evaluate(problem, tree).to_frame()
+    by_hand = pd.concat([frame[:1], pd.DataFrame({"parent": [1], "child": [2]})])
+    tables = frame.drop(columns="key"), by_hand, nx.to_pandas_edgelist(tree)
+    for design in (tree.edges, list(tree.edges), tree.edges(data="metres"), *tables):
+        assert tm.evaluate(problem, design).cost == 70
+
+
+def test_a_subgraph_ignores_the_weights_of_parallel_edges():
+    graph = nx.MultiGraph([(1, 2, {"weight": 9}), (1, 2, {"weight": 4})])
+    problem = tm.MaxWeightConnectedSubgraph(graph, {1: 2, 2: 3})
+    assert tm.verify(problem, tm.solve(problem).tree) == 5
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_names_with_spaces_are_read_back(cli, tmp_path, suffix):
+    problem = tm.SteinerTree(nx.path_graph([" a", "b\nc", "d "]), [" a", "d "])
+    tm.write(problem, tmp_path / "p.json")
+    tm.write_tree(tm.solve(problem), tree := tmp_path / f"t{suffix}")
+    assert cli("evaluate", tmp_path / "p.json", tree)[0] == 0

@@ -97,7 +97,8 @@ class SteinerForest(GraphProblem):
             for node in others:
                 if tree_of.get(node, node) != tree_of.get(first, first):
                     one, other = network.labels[first], network.labels[node]
-                    raise VerificationError(f"the forest does not connect {one!r} and {other!r}")
+                    message = f"the forest does not connect {one!r} and {other!r}"
+                    verify.breach(verify.indexed("cut_off", other), 1, message)
         return total(network.costs[edges])
 
     def describe(self, solution: Tree) -> dict[str, Any]:

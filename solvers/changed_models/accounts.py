@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn import generate_standard_repn
 
-from treemip.formulations.support.binding import Binding
+from treemip.formulations.support.binding import Binding, members_of, tree_blocks
 from treemip.formulations.support.formulation import Model
 from treemip.formulations.support.own_model import is_own
-from treemip.formulations.support.own_parts import is_intact
+from treemip.formulations.support.own_parts import Role, is_intact, roles_of
 from treemip.models.core.costs import same_cost
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.tree import Tree
@@ -77,11 +78,14 @@ def _accounts(
     objective = next(block.model().component_data_objects(pyo.Objective, active=True))
     reading, losses = _Prizes.LOST, {arc: prizes[node] for arc, node in customers.items()}
     if objective.expr is not block.component("cost") or objective.sense != pyo.minimize:
-        reading, losses = _read(objective, block, losses)
+        reading, losses = _read(objective, block, losses, _sum([*prizes.values()]))
     if any(losses.values()):
         prizes = prizes | {customers[arc]: loss for arc, loss in losses.items()}
-    is_told = _has_flows(block, binding)  # or a penalty that costs nothing says nothing
-    unserved = {customers[a] for a in chosen if a in customers and (losses[a] or is_told)}
+    paid = [arc for arc in chosen if arc in customers]
+    free = [arc for arc in paid if not losses[arc]]
+    if free and not (_has_flows(block, binding) and _flows_matter(block, objective, free)):
+        paid = [arc for arc in paid if losses[arc]]  # the solver was free to choose the others
+    unserved = {customers[arc] for arc in paid}
     held = set(problem.node_list(solution)) - unserved
     collected = _sum([prize for node, prize in prizes.items() if node in held])
     forgone = _sum([prize for node, prize in prizes.items() if node not in held])
@@ -96,7 +100,22 @@ def _accounts(
     }
 
 
-def _read(objective: Any, block: Model, own: dict[int, Cost]) -> tuple[_Prizes, dict[int, Cost]]:
+def _flows_matter(block: Model, objective: Any, arcs: list[int]) -> bool:
+    """Whether the user's changes speak of the flows, or of these arcs."""
+    model = block.model()
+    rows = list(model.component_data_objects(pyo.Constraint, active=True))
+    added = np.flatnonzero(roles_of(rows, tree_blocks(model)) == Role.USERS).tolist()
+    watched = {*map(id, members_of(block.flow)), *(id(block.selected[arc]) for arc in arcs)}
+    return not is_intact(block) or any(
+        id(variable) in watched
+        for expression in (objective.expr, *(rows[place].body for place in added))
+        for variable in identify_variables(expression)
+    )
+
+
+def _read(
+    objective: Any, block: Model, own: dict[int, Cost], all_prizes: Cost
+) -> tuple[_Prizes, dict[int, Cost]]:
     """How the objective counts the prizes, and what it charges for each arc that forgoes one."""
     form, sign = generate_standard_repn(objective.expr, quadratic=False), int(objective.sense)
     factors = dict(zip(map(id, form.linear_vars), form.linear_coefs, strict=True))
@@ -108,11 +127,13 @@ def _read(objective: Any, block: Model, own: dict[int, Cost]) -> tuple[_Prizes, 
     if any(losses.values()):
         is_credited = constant < -_sum([*losses.values()]) / 2  # as in total - m.cost
         return _Prizes.EARNED if is_credited else _Prizes.LOST, losses
+    if own and same_cost(constant, all_prizes):  # as in prize * (1 - node_used)
+        return _Prizes.LOST, losses
     if all(sign * factor >= 0 for factor in factors.values()) and constant >= 0:
         has_losses = not own and block.component("cost") is not None
         return _Prizes.LOST if has_losses else _Prizes.LEFT_OUT, losses
-    # A model from scratch may write a loss as prize * (1 - served).
-    is_loss = not own and constant > 0 and sign > 0
+    # A loss may be written as prize * (1 - served), beside a fixed charge.
+    is_loss = sign > 0 and constant > (all_prizes if own else 0)
     return _Prizes.LOST if is_loss else _Prizes.EARNED, losses
 
 

@@ -10,13 +10,14 @@ from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.expr.visitor import identify_variables
 
 from treemip.formulations.support.binding import Binding, members_of, tree_blocks
-from treemip.formulations.support.formulation import Model, total
+from treemip.formulations.support.formulation import Model, selected, total
 from treemip.formulations.support.own_model import is_own
 from treemip.formulations.support.own_parts import Role, roles_of
 from treemip.formulations.support.separated import active_families
 from treemip.models.core.network import Network
 from treemip.models.core.result import Result
 from treemip.models.core.subtree import search_from
+from treemip.models.core.tree import Tree
 from treemip.models.core.types import Cost, IntArray
 from treemip.models.core.verify import Breach, indexed
 from treemip.solvers.changed_models.reading import own_separators
@@ -40,7 +41,7 @@ class _Soft(NamedTuple):
 
 
 def solve_for_tree(
-    block: Model, binding: Binding, edges: IntArray
+    block: Model, binding: Binding, tree: Tree
 ) -> tuple[Result | None, list[Breach]]:
     """The best solution with this valid tree, and what it breaks. None if nothing helps.
 
@@ -50,8 +51,11 @@ def solve_for_tree(
     families = _families(model)
     with ExitStack() as stack:
         families += [[row] for row in stack.enter_context(_bounds_as_rows(block))]
-        stack.enter_context(other_edges_banned(block, binding, edges))
-        stack.enter_context(edges_required(block, binding, edges))
+        stack.enter_context(other_edges_banned(block, binding, tree.edges))
+        stack.enter_context(edges_required(block, binding, tree.edges))
+        if arcs := _arcs_to_lone_node(block, binding, tree):
+            part = stack.enter_context(temporary_block(block))
+            part.held = pyo.Constraint(expr=selected(block, arcs) >= 1)
         if (result := _solved(model)) is not None:
             return result, breaches
         lazy = own_separators(model)
@@ -83,6 +87,14 @@ def read_for_tree(
     cost = pyo.value(objective) if objective is not None and _has_values(objective.expr) else None
     clear_values(model)
     return cost, breaches
+
+
+def _arcs_to_lone_node(block: Model, binding: Binding, tree: Tree) -> list[int]:
+    """With no edge and no root to hold it in place, the tree could be any node."""
+    graph = binding.graph
+    if len(tree.edges) or tree.root is None or is_own(block) or not graph.one_root_arc:
+        return []
+    return graph.names.arcs_into(graph.names.network.labels[tree.root])
 
 
 def _solved(model: Model) -> Result | None:

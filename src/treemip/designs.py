@@ -19,7 +19,7 @@ from treemip.models.core.result import Result, result_of
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import Cost, Label
 from treemip.models.core.verify import Breach, indexed
-from treemip.models.core.views.edge_table import named_ends
+from treemip.models.core.views.edge_table import named_costs, named_ends
 from treemip.verifying import listed_parts
 
 _SAME_LENGTH = 1e-4  # relatively; the pieces of a street on the globe do not quite add up
@@ -50,14 +50,16 @@ def matched(problem: Problem[Any], tree: Any, role: str) -> Design:
     if isinstance(tree, Result) and tree.problem is problem:
         return Design(tree.solution)
     try:
-        edges, nodes = listed_parts(problem, _rows(tree) if hasattr(tree, "columns") else tree)
+        listed = _rows(problem, tree) if hasattr(tree, "columns") else tree
+        edges, nodes = listed_parts(problem, listed)
     except VerificationError as error:
         raise InputError(f"{role} is not a tree: {error}") from None
     if isinstance(problem, GraphProblem):
         old = tree.problem if isinstance(tree, Result) else None
-        return _on_graph(
-            problem, edges, nodes, old.network if isinstance(old, GraphProblem) else None
-        )
+        network = old.network if isinstance(old, GraphProblem) else None
+        if old is None and _ends_in_keys(problem, edges):
+            edges = [(u, v, None, key) for u, v, key in edges]
+        return _on_graph(problem, edges, nodes, network)
     try:
         return Design(problem.parse([edge[:2] for edge in edges], nodes), listed=edges)
     except VerificationError as error:
@@ -83,6 +85,22 @@ def _on_graph(
         Breach(indexed("no_edge", *edge), 1, f"the graph has no edge {edge!r}") for edge in missing
     ]
     return Design(Tree(ids) if ids else _lone_node(problem, nodes), faults)
+
+
+def _ends_in_keys(problem: GraphProblem, edges: Sequence[Sequence[Any]]) -> bool:
+    """Whether they are (u, v, key), as a multigraph lists them, and cannot be (u, v, cost)."""
+    network = problem.network
+    if network.keys is None or any(len(edge) != 3 for edge in edges):
+        return False
+    known = [(edge, found) for edge in edges if (found := _edge_id(problem, *edge)) is not None]
+    are_costs = all(_has_cost(network, found, edge[2]) for edge, found in known)
+    return not are_costs and all(
+        _edge_id(problem, u, v, None, key) is not None for (u, v, key), _ in known
+    )
+
+
+def _has_cost(network: Network, edge: int, cost: Any) -> bool:
+    return isinstance(cost, Real) and same_cost(network.costs[edge].item(), float(cost))
 
 
 def _has_same_ids(old: Problem[Any], new: Problem[Any]) -> bool:
@@ -119,8 +137,8 @@ def _edge_id(
         return None
     if key is not None and network.keys is not None:
         found = [edge for edge in found if network.keys[edge] == key]
-    if len(found) > 1 and isinstance(cost, Real):
-        found = [e for e in found if same_cost(network.costs[e].item(), float(cost))] or found
+    if len(found) > 1:
+        found = [edge for edge in found if _has_cost(network, edge, cost)] or found
     return (max if problem.maximize else min)(found, key=network.costs.__getitem__, default=None)
 
 
@@ -148,15 +166,15 @@ class _Cuts:
         return []
 
 
-def _rows(frame: Any) -> Iterable[Sequence[Any]]:
+def _rows(problem: Problem[Any], frame: Any) -> Iterable[Sequence[Any]]:
     """The edges of a data frame, whose ends are named as usual or come first."""
     names = list(frame.columns)
     ends = named_ends(names) or names[:2]
     if len(ends) < 2:
         raise VerificationError("a table of edges needs two columns, such as parent and child")
     columns = [list(frame[name]) for name in ends]
-    if "key" in names:
-        columns += [[None] * len(columns[0]), list(frame["key"])]
-    elif "cost" in names:
-        columns.append(list(frame["cost"]))
+    for name in (named_costs(problem, names), "key"):
+        cells = list(frame[name]) if name in names else [None] * len(columns[0])
+        # A row that was added by hand may lack these.
+        columns.append([None if str(cell) in ("nan", "<NA>") else cell for cell in cells])
     return list(zip(*columns, strict=True))

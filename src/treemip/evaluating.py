@@ -93,7 +93,8 @@ def evaluate(problem: Problem[Any] | PyomoModel, edges: Any) -> Evaluation:
             as far as they can be: equations first, bounds on one variable last, and otherwise in
             the order of their making.
         edges: A list of (u, v) or (u, v, cost, key), a networkx graph, a Result, or a data frame
-            whose ends come first or are named as usual. Costs only tell parallel edges apart.
+            whose ends come first or are named as usual. Costs only tell parallel edges apart,
+            and so do the keys in (u, v, key). With neither, the best such edge is meant.
 
     Returns:
         An Evaluation. For a design that is no tree, its violations name the cycles, the edges
@@ -123,14 +124,15 @@ def _evaluation(result: Result, breaches: Sequence[Breach]) -> Evaluation:
 def _of_problem(problem: Problem[Any], edges: Any) -> tuple[Result, list[Breach]]:
     design = matched(problem, edges, "the design")
     empty = Result(problem, Status.UNKNOWN, "evaluate", 0.0, maximize=problem.maximize)
-    if (solution := design.solution) is None or design.faults:
+    if (solution := design.solution) is None:
         return empty, design.faults
+    if design.faults:
+        return empty, design.faults + _faults_of_shape(problem, solution)
     try:
         with listing_breaches() as breaches:
             cost = problem.check(solution)
     except VerificationError as error:
-        faults = _faults_of_shape(problem, solution) if isinstance(problem, GraphProblem) else []
-        return empty, faults or [Breach.of(error)]
+        return empty, _faults_of_shape(problem, solution) or [Breach.of(error)]
     details = problem.describe(solution)
     priced = replace(empty, status=Status.FEASIBLE, solution=solution, cost=cost, details=details)
     return priced, list(dict.fromkeys(breaches))
@@ -151,7 +153,7 @@ def _of_model(model: Any, edges: Any) -> tuple[Result, list[Breach]]:
     if breaches:
         cost, more = read_for_tree(block, binding, own.solution.edges)
         return replace(own, cost=own.cost if _is_as_stated(block) else cost), breaches + more
-    found, breaches = solve_for_tree(block, binding, own.solution.edges)
+    found, breaches = solve_for_tree(block, binding, own.solution)
     if found is None:
         fault = "no values of the model's variables fit this tree, even without the added rows"
         return replace(own, cost=None), [*breaches, Breach.of(fault)]
@@ -165,10 +167,12 @@ def _is_as_stated(block: Any) -> bool:
     return bool(objective is not None and objective.active and objective.expr is block.cost)
 
 
-def _faults_of_shape(problem: GraphProblem, tree: Tree) -> list[Breach]:
+def _faults_of_shape(problem: Problem[Any], tree: Tree) -> list[Breach]:
     """The cycles, and the customers that the edges do not join to a root or to each other."""
     import networkx as nx
 
+    if not isinstance(problem, GraphProblem):
+        return []
     network, labels = problem.network, problem.network.labels
     pairs = list(
         zip(network.tails[tree.edges].tolist(), network.heads[tree.edges].tolist(), strict=True)
@@ -185,7 +189,7 @@ def _faults_of_shape(problem: GraphProblem, tree: Tree) -> list[Breach]:
         faults.append(Breach(indexed("cycle", *names), 1, message))
     given, customers = problem.arguments(), customers_of(problem).tolist()
     roots = roots_of(problem).tolist()
-    if "root" not in given and "groups" in given:  # a forest, whose own message names a pair
+    if "root" not in given and "groups" in given:  # a forest, whose parts need not meet
         return faults
     if not roots and pairs:
         roots = [*max(nx.connected_components(graph), key=len)]
@@ -198,4 +202,8 @@ def _faults_of_shape(problem: GraphProblem, tree: Tree) -> list[Breach]:
     lost = [v for v in customers if v not in reached and (v in graph or labels[v] not in optional)]
     for label in (labels[node] for node in lost):
         faults.append(Breach(indexed("cut_off", label), 1, f"the customer {label!r} is cut off"))
+    for part in nx.connected_components(graph.subgraph({*graph} - reached - {-1})):
+        if part.isdisjoint(lost):
+            label = labels[min(part)]
+            faults.append(Breach(indexed("cut_off", label), 1, f"the node {label!r} is cut off"))
     return faults

@@ -58,7 +58,7 @@ def listed_parts(problem: Problem[Any], tree: Any) -> tuple[Sequence[Sequence[An
 
 def _stated_cost(problem: Problem[Any], data: Any) -> Any:
     """Only parallel edges need their cost to tell them apart; otherwise it is recomputed."""
-    if isinstance(problem, GraphProblem) and problem.network.keys is not None:
+    if isinstance(problem, GraphProblem) and problem.priced and problem.network.keys is not None:
         return data.get(problem.network.weight)
     return None
 

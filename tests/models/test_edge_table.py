@@ -106,17 +106,20 @@ def income(m):
         (lambda m: -30 - m.cost, pyo.maximize),
         (lambda m: income(m) - pipes(m), pyo.maximize),
         (lambda m: pipes(m) - income(m), pyo.minimize),
+        (lambda m: pipes(m) + 110 - income(m), pyo.minimize),
+        (lambda m: income(m) - 110 - pipes(m), pyo.maximize),
         (pipes, pyo.minimize),
     ],
 )
-def test_one_profit_however_the_objective_is_written(objective, sense):
+@pytest.mark.parametrize(("name", "method"), [("C", "auto"), ("B", "milp"), ("A", "milp")])
+def test_one_profit_however_the_objective_is_written(objective, sense, name, method):
     problem = tm.PrizeCollectingTree(
         nx.path_graph(["plant", "a", "b"]), {"a": 10, "b": 100}, "plant"
     )
-    m = tm.formulate(problem, "C")
+    m = tm.formulate(problem, name)
     m.quota = pyo.Constraint(expr=tm.node_used(m, "b") == 1)
     m.objective.expr, m.objective.sense = objective(m), sense
-    result = tm.solve(m)
+    result = tm.solve(m, method)
     assert (result.collected, result.spent, result.profit) == (110, 32, 78)
     assert result.served == ["a", "b"]
 

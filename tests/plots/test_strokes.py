@@ -119,6 +119,11 @@ def test_other_problems_have_a_page(kind, tmp_path):
     assert sum("feeder" in row for row in Page(tmp_path / "map.html").rows) == len(result.edges)
 
 
+def test_an_empty_title_leaves_the_heading_out(tmp_path):
+    tm.plot(tm.solve(tm.SteinerTree(FORK, [3], 1)), tmp_path / "map.html", title="")
+    assert "<h1></h1>" in Page(tmp_path / "map.html").text
+
+
 def test_a_design_and_a_result_with_no_tree(tmp_path):
     problem = tm.SteinerTree(FORK, [3], 1, max_distance=2)
     for thing, title in [

@@ -77,6 +77,15 @@ def named_ends(names: Sequence[Any]) -> list[Any]:
     return [names[column] for column in found or end_columns([*map(str, names)]) or ()]
 
 
+def named_costs(problem: Problem[Any], names: Sequence[Any]) -> Any:
+    """The column of a design's table whose costs tell parallel edges apart, or None."""
+    if not isinstance(problem, GraphProblem):
+        return None
+    network = problem.network
+    usual = network.weight, *(network.column_names or ())[2:], "cost"
+    return next((name for name in usual if name in names), None)
+
+
 def own_columns(data: Mapping[Any, Any], as_made: Mapping[Any, Any]) -> Columns:
     """The attributes that the user has set or changed."""
     return {k: v for k, v in data.items() if k not in as_made or not _is_same(v, as_made[k])}

@@ -57,7 +57,7 @@ def write_web_map(thing: Any, path: PathLike, title: str | None, options: Option
     about = filter(None, (str(problem.name), problem.summary(), drawing.remark))
     page = Template((files("treemip.plots") / "web_map.html").read_text(encoding="utf-8"))
     text = page.substitute(
-        title=escape(printable(title or outcome_of(thing).capitalize())),
+        title=escape(printable(outcome_of(thing).capitalize() if title is None else title)),
         subtitle=escape(printable(" · ".join(about))),
         legend="".join(_key(text, *look) for text, look in strokes.legend.items()),
         picture=picture,

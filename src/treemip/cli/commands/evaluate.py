@@ -33,6 +33,7 @@ def command(
     """Price a design of your own, and list the limits that it breaks."""
     from treemip.cli.display import print_evaluation
     from treemip.evaluating import evaluate
+    from treemip.io.text.source import note
     from treemip.io.trees.reading import read_tree
     from treemip.io.trees.saving import require_tree_file
 
@@ -48,7 +49,9 @@ def command(
         print(json.dumps(report | {"message": found.message, "read": read}))
     else:
         print_evaluation(problem, found)
-    if tree and found.cost is not None:
+    if tree and found.cost is None:
+        note(tree, "it is not written, as the design is no tree")
+    elif tree:
         tm.write_tree(found, tree)
     if plot:
         tm.plot(found, plot)

@@ -22,7 +22,7 @@ from treemip.models.core.errors import InputError
 from treemip.models.core.graph_problem import GraphProblem
 from treemip.models.core.problem import Problem
 from treemip.models.core.result import Result
-from treemip.models.core.views.edge_table import named_ends
+from treemip.models.core.views.edge_table import named_costs, named_ends
 from treemip.result_file import is_result_file, load_result
 
 Edge = tuple[Any, ...]
@@ -89,9 +89,9 @@ def _of_rows(
         return None
     network, edges = getattr(problem, "network", None), []
     keys = {str(key): key for key in (network and network.keys) or ()}
-    cost_names = [network.weight, *(network.column_names or ())[2:]] if keys and network else []
+    cost_name = named_costs(problem, names) if keys else None
     for row in (row for row in rows if row.get(ends[1]) not in (None, "")):
-        cost = next((_number(row[name]) for name in cost_names if name in row), None)
+        cost = None if cost_name is None else _number(row.get(cost_name))
         edges.append((*(label(row.get(end)) for end in ends), cost, keys.get(str(row.get("key")))))
     return edges
 
@@ -104,7 +104,7 @@ def _of_graphml(source: Any, problem: Problem[Any], label: Callable[[Any], Any])
     except (nx.NetworkXError, SyntaxError, ValueError, KeyError) as error:
         raise source.error(None, f"this is not GraphML: {error}") from None
     rows = [
-        {"source": u, "target": v} | data | {"source": u, "target": v}
+        {"source": u, "target": v} | data | {"source": u, "target": v}  # first, and not replaced
         for u, v, data in graph.edges(data=True)
     ]
     return _of_rows(rows, problem, label) or []
@@ -140,6 +140,8 @@ def _label_reader(problem: Any) -> Callable[[Any], Any]:
     else:
         names = problem.arguments().get("names") or problem.point_names or ()
         known = dict(zip(map(str, names), problem.points, strict=False))
+    # A table's cells lose their spaces at the ends, and their line breaks.
+    known = {" ".join(name.split()): each for name, each in known.items()} | known
 
     def label(cell: Any) -> Any:
         text = str(cell)

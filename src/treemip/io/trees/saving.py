@@ -57,12 +57,13 @@ def write_tree(result: "Result | Evaluation", path: PathLike) -> None:
         Holm,Sund,4,Holm,Sund,4,4,Sund
         Sund,Vik,3,Sund,Vik,3,7,Sund
     """
-    result = result_of(result)
+    given, result = result, result_of(result)
     if not isinstance(result, Result):
         raise InputError(f"write_tree takes a result and then a path, not {type(result).__name__}")
     suffix = require_tree_file(path, result.problem)
     if result.solution is None:
-        raise InputError(f"cannot write {path}: there is no tree; the status is {result.status}")
+        reason = f"the status is {result.status}" if given is result else given.message
+        raise InputError(f"cannot write {path}: there is no tree; {reason}")
     try:
         data, notes = None, []
         if suffix in _PACE:
