@@ -169,6 +169,17 @@ def test_a_row_on_a_path_is_blamed_and_not_its_sum():
     assert tm.solve(m).cost == 8  # the model is as it was
 
 
+@pytest.mark.parametrize("limit", [{"capacity": 5}, {"sizes": {"S": (4, 1), "L": (6, 10)}}])
+def test_a_broken_capacity_does_not_hide_rows_on_flows_and_paths(limit):
+    m = tm.formulate(capacitated(**limit), "single-flow")
+    m.thin = pyo.Constraint(expr=tm.flow_on(m, 2, 3) <= 4)
+    m.far = pyo.Constraint(expr=tm.path_sum(m, 4, "weight") <= 5)
+    m.drop = pyo.Constraint(expr=tm.path_sum(m, 4, lambda u, w: tm.flow_on(m, u, w)) <= 10)
+    *capacities, thin, far, drop = tm.evaluate(m, PATH).violations
+    assert capacities == tm.evaluate(capacitated(**limit), PATH).violations != []
+    assert [thin, far, drop] == [("thin", 2), ("far", 1), ("drop", 7)]
+
+
 def test_a_limit_is_blamed_and_not_the_rows_that_define_its_variable():
     m = feeder()
     m.level = pyo.Var([1, 2, 3, 4])

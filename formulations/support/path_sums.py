@@ -56,9 +56,7 @@ class _Record:
 
 def path_sum_of(block: Model, graph: Arcs, label: Label, term: Term) -> Expression:
     """Equal terms share their variables, also if each call brings a new function."""
-    node = graph.names.node(label)
-    children = block.component_objects(pyo.Block, active=True, descend_into=False)
-    parts = [each for each in children if hasattr(each, "_treemip_sum")]
+    node, parts = graph.names.node(label), _parts(block)
     for part in parts:
         if part._treemip_sum.term == term and _still_gives(part, node, term):
             return total([part.sum[node]])
@@ -159,6 +157,17 @@ def _add_rows(block: Model, graph: Arcs, steps: list[_Step]) -> Model:
             part.zero_with_no_parent.add(part.sum[v] >= least * has_parent)
     _take_present_tree(block, part, steps)
     return part
+
+
+def set_path_sums(block: Model) -> None:
+    """Give all of them the values that follow from the present arcs and terms."""
+    for part in _parts(block):
+        _take_present_tree(block, part, part._treemip_sum.steps)
+
+
+def _parts(block: Model) -> list[Model]:
+    children = block.component_objects(pyo.Block, active=True, descend_into=False)
+    return [each for each in children if hasattr(each, "_treemip_sum")]
 
 
 def _take_present_tree(block: Model, part: Model, steps: list[_Step]) -> None:

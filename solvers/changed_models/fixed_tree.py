@@ -12,7 +12,8 @@ from pyomo.core.expr.visitor import identify_variables
 from treemip.formulations.support.binding import Binding, members_of, tree_blocks
 from treemip.formulations.support.formulation import Model, selected, total
 from treemip.formulations.support.own_model import is_own
-from treemip.formulations.support.own_parts import Role, roles_of
+from treemip.formulations.support.own_parts import Role, flows_by_arc, is_intact, roles_of
+from treemip.formulations.support.path_sums import set_path_sums
 from treemip.formulations.support.separated import active_families
 from treemip.models.core.network import Network
 from treemip.models.core.result import Result
@@ -69,18 +70,26 @@ def solve_for_tree(
 def read_for_tree(
     block: Model, binding: Binding, edges: IntArray
 ) -> tuple[Cost | None, list[Breach]]:
-    """For a tree that no solution has: the objective and the broken rows, if arcs decide them."""
+    """For a tree that no solution has: the objective and the broken rows, if it decides them."""
     model, graph = block.model(), binding.graph
     usable = np.flatnonzero(np.isin(graph.origin or [], edges))
     ends = np.array(graph.tail, dtype=np.int64), np.array(graph.head, dtype=np.int64)
     arcs = Network(range(graph.node_count), *ends, ends[0], graph.directed)
-    chosen = {arc for _, arc in search_from(arcs, usable.tolist(), graph.root).values()}
+    parents = search_from(arcs, usable.tolist(), graph.root)
+    chosen = {arc for _, arc in parents.values()}
     if len(chosen) < len(edges) or -1 in (graph.origin or []) or is_own(block):
         return None, []
     rows = [soft for family in _families(model) for soft in family]
     clear_values(model)
     for arc in (arc for arc in members_of(block.selected) if not arc.fixed):
         arc.set_value(int(arc.index() in chosen), True)
+    for name, demands in flows_by_arc(block, graph).items() if is_intact(block) else ():
+        flows = dict.fromkeys(range(len(graph)), 0.0)
+        for node, (parent, arc) in reversed(parents.items()):
+            flows[arc] = demands[node]
+            demands[parent] += demands[node]
+        block.component(name).set_values(flows, skip_validation=True)
+    set_path_sums(block)
     known = [soft for soft in rows if _has_values(soft.row.body)]
     breaches = _breaches((soft.name, _excess(soft.row)) for soft in known)
     objective = next(model.component_data_objects(pyo.Objective, active=True), None)
