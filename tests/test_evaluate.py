@@ -180,6 +180,37 @@ def test_a_broken_capacity_does_not_hide_rows_on_flows_and_paths(limit):
     assert [thin, far, drop] == [("thin", 2), ("far", 1), ("drop", 7)]
 
 
+@pytest.mark.parametrize("is_separated", [False, True])
+def test_a_design_that_breaks_a_row_still_pays_for_its_losses(is_separated):
+    problem = tm.CapacitatedTree(KITE, {4: 3 + 4j}, 1, resistance="weight", load_price=1)
+    m = tm.formulate(problem, "single-flow")
+
+    def banned(m, _):
+        return tm.edge_used(m, 2, 3) <= 0
+
+    if is_separated:
+        tm.separated(m, lambda m: [0] * (pyo.value(tm.edge_used(m, 2, 3)) > 0.5))(banned)
+    else:
+        m.banned = pyo.Constraint([0], rule=banned)
+    design = tm.evaluate(m, PATH)
+    assert design.violations == [("banned[0]", 1)]
+    assert design.cost == pytest.approx(6 * (1 + 5 + 25))
+
+
+def test_separated_rows_that_define_a_cost_are_not_blamed():
+    m = feeder()
+    m.fee = pyo.Var(bounds=(0, None))
+    m.objective.expr = m.cost + m.fee
+    m.short = pyo.Constraint(expr=tm.edge_used(m, 2, 3) <= 0)
+
+    @tm.separated(m, lambda m: [0] * ((m.fee.value or 0) < 7 - 1e-6))
+    def least_fee(m, _):
+        return m.fee >= 7
+
+    design = tm.evaluate(m, PATH)
+    assert (design.cost, design.violations) == (13, [("short", 1)])
+
+
 def test_a_limit_is_blamed_and_not_the_rows_that_define_its_variable():
     m = feeder()
     m.level = pyo.Var([1, 2, 3, 4])

@@ -48,7 +48,7 @@ def solve_for_tree(
 
     Families of rows are met one after the other, as far as they can be.
     """
-    model, breaches = block.model(), list[Breach]()
+    model = block.model()
     families = _families(model)
     with ExitStack() as stack:
         families += [[row] for row in stack.enter_context(_bounds_as_rows(block))]
@@ -58,13 +58,16 @@ def solve_for_tree(
             part = stack.enter_context(temporary_block(block))
             part.held = pyo.Constraint(expr=selected(block, arcs) >= 1)
         if (result := _solved(model)) is not None:
-            return result, breaches
-        lazy = own_separators(model)
-        stack.enter_context(switched_off(part.component(each.name) for part, each in lazy))
+            return result, []
         stack.enter_context(switched_off(soft.row for family in families for soft in family))
-        if _settle(model, families, stack, breaches) and (result := _solved(model)):
-            breaches += _broken_lazy_rows(lazy)
-    return result, breaches
+        # Separated rows may define a cost, as tangents do, so they stay unless nothing else helps.
+        for lazy in ([], _users_separators(model)):
+            with ExitStack() as attempt:
+                attempt.enter_context(switched_off(part.component(f.name) for part, f in lazy))
+                breaches: list[Breach] = []
+                if _settle(model, families, attempt, breaches) and (result := _solved(model)):
+                    return result, breaches + _broken_lazy_rows(lazy)
+    return None, breaches
 
 
 def read_for_tree(
@@ -188,6 +191,15 @@ def _elastic(model: Model, rows: list[_Soft]) -> Iterator[list[Any]]:
             if row.ub is not None:
                 part.rows.add(row.body - slack <= row.ub)
         yield list(part.slack.values())
+
+
+def _users_separators(model: Model) -> list[tuple[Model, Any]]:
+    built = {
+        (id(block), name)
+        for block, _ in tree_blocks(model)
+        for name in block._treemip_parts.families
+    }
+    return [(part, f) for part, f in own_separators(model) if (id(part), f.name) not in built]
 
 
 def _broken_lazy_rows(families: list[tuple[Model, Any]]) -> list[Breach]:

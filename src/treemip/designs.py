@@ -45,10 +45,10 @@ def matched(problem: Problem[Any], tree: Any, role: str) -> Design:
     tree = result_of(tree)
     if isinstance(tree, Result) and tree.solution is None:
         return Design(None, [Breach.of(f"the result has no tree; its status is {tree.status}")])
-    if isinstance(tree, Result) and _has_same_ids(tree.problem, problem):
-        return Design(tree.solution if tree.problem is problem else _without_root(tree.solution))
     if isinstance(tree, Result) and tree.problem is problem:
         return Design(tree.solution)
+    if isinstance(tree, Result) and _has_same_ids(tree.problem, problem):
+        return Design(_without_root(tree.solution))
     try:
         listed = _rows(problem, tree) if hasattr(tree, "columns") else tree
         edges, nodes = listed_parts(problem, listed)
