@@ -118,7 +118,7 @@ def test_no_arc_may_enter_a_root():
     problem = tm.SteinerTree(graph_of("a>p:1 q>b:1"), ["a"], roots=["p", "q"])
     with pytest.raises(tm.VerificationError, match="an arc enters the root 'p'"):
         tm.verify(problem, [("a", "p")])
-    assert tm.solve(problem).message == "the terminal 'a' cannot be reached from any root"
+    assert tm.solve(problem).message.startswith("the terminal 'a' cannot be reached from any root;")
 
 
 def test_a_limit_on_a_root_is_named_as_it_was_given():

@@ -36,8 +36,11 @@ def doubt_unit_costs(table: Table, spare: Sequence[int], ends: Sequence[int] = (
     hiding = [column for column in spare if _may_hide_costs(table, column, ends)]
     if hiding:
         column = max(hiding, key=lambda c: names.resembles_cost(table.name(c)))
+        name = table.name(column) or str(column + 1)
+        setting = table.reading.spelled("weight").replace("=", f"={name!r:.50}")
         table.reading.note(
-            f"each edge costs 1, though {table.called(column)} may hold costs; {_way_out(table)}"
+            f"each edge costs 1, though {table.called(column)} may hold costs; "
+            f"set {setting}, or None for unit costs"
         )
 
 

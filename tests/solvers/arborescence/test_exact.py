@@ -109,7 +109,7 @@ def test_awkward_inputs(method):
 @pytest.mark.parametrize("method", ALGORITHMS)
 def test_no_possible_root_names_two_nodes(method):
     result = tm.solve(tm.SpanningArborescence(graph_of("r>a:1 x>a:1")), method)
-    assert result.message == "no root reaches both 'r' and 'x'"
+    assert result.message.startswith("no root reaches both 'r' and 'x'; the arcs lead to 'a'")
 
 
 @pytest.mark.parametrize("method", [*ALGORITHMS, "bock-primal"])
