@@ -68,6 +68,7 @@ class _Details:
     centre: list[Any]
     stations: list[tuple[Cost, ...]]
     segments: list[tuple[tuple[Cost, ...], tuple[Cost, ...]]]
+    active_obstacles: list[int]
     length: Cost
     steps: Cost
     newick: str

@@ -73,7 +73,8 @@ def find_method(name: str, problem: Problem[Any] | None = None) -> Method:
         return own
     if method.is_for_hub:
         names = ", ".join(repr(each.name) for each in methods(problem))
-        raise InputError(f"{method.name!r} does not serve a {type(problem).__name__}; use {names}")
+        way_out = f"use {names}" if names else "give a function, or register a method"
+        raise InputError(f"{method.name!r} does not serve a {type(problem).__name__}; {way_out}")
     raise InputError(
         f"{method.name!r} is for a {method.accepts.__name__}, not a {type(problem).__name__}"
     )

@@ -35,7 +35,8 @@ def tree_panel(
     pictures = ("tree",) if solution is None else problem.pictures()
     if kind not in (None, *pictures):
         raise InputError("a cladogram needs a solved MonotoneSteinerTree")
-    is_flat = getattr(problem, "dimension", 2) == 2 and (kind or pictures[0]) == "tree"
+    in_plane = not isinstance(problem, PointProblem) or problem.dimension == 2
+    is_flat = in_plane and (kind or pictures[0]) == "tree"
     if strokes and not is_flat:
         raise InputError("width and color need a tree on a graph, or kind='tree' in the plane")
     if (kind or pictures[0]) == "cladogram":

@@ -16,6 +16,7 @@ from treemip.io.maps.systems import DEGREES, could_be_degrees, known_system, tra
 from treemip.io.trees.records import Columns, Records, node_rows, records_of
 from treemip.models.core.errors import InputError
 from treemip.models.core.graph_problem import GraphProblem
+from treemip.models.core.point_problem import PointProblem
 from treemip.models.core.result import Result, result_of
 from treemip.models.core.types import FloatArray
 from treemip.models.core.wording import printable
@@ -45,7 +46,8 @@ def write_web_map(thing: Any, path: PathLike, title: str | None, options: Option
     if not isinstance(result, Result):
         raise InputError(f"cannot draw into {path}: a web map shows one Result or Evaluation")
     problem = result.problem
-    if not isinstance(problem, GraphProblem) and getattr(problem, "dimension", 0) != 2:
+    in_plane = isinstance(problem, PointProblem) and problem.dimension == 2
+    if not (in_plane or isinstance(problem, GraphProblem)):
         raise InputError(f"cannot draw into {path}: a web map needs a graph or points in the plane")
     records = Records([], [], False) if result.solution is None else records_of(result)
     drawing = _drawing(result, records, options)

@@ -87,7 +87,7 @@ def _of_rows(
     ends = named_ends(names) or unnamed
     if not ends:
         return None
-    network, edges = getattr(problem, "network", None), []
+    network, edges = problem.network if isinstance(problem, GraphProblem) else None, []
     keys = {str(key): key for key in (network and network.keys) or ()}
     cost_name = named_costs(problem, names) if keys else None
     for row in (row for row in rows if row.get(ends[1]) not in (None, "")):
