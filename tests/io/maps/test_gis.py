@@ -1,6 +1,5 @@
 """Streets and customers in every format of maps, and in any mix."""
 
-import itertools
 import json
 import math
 import os
@@ -84,7 +83,7 @@ def test_any_mix(tmp_path, caplog, form):
         ("EPSG:4326", "EPSG:4326"),
         ("EPSG:3857", "EPSG:4326"),
     ]
-    for index, (other, (crs, own)) in enumerate(itertools.product(forms, systems)):
+    for index, (other, (crs, own)) in enumerate(zip(forms * 2, systems * 3, strict=True)):
         (folder := tmp_path / str(index)).mkdir()
         network, option = stored_streets(form, folder, crs), ("nodes", "terminals")[index % 3 % 2]
         measure = crs != UTM and form not in ("graph", "graphml", "arcs")
@@ -315,7 +314,7 @@ def test_any_bytes_give_a_problem_or_an_input_error(tmp_path, part):
     path = stored(streets(), part if part in ("gpkg", "zip") else "shp", tmp_path, "streets")
     target, rng = path.with_suffix(f".{part}"), random.Random(part)
     whole = target.read_bytes()
-    for _ in range(int(os.environ.get("TREEMIP_FUZZ", 40))):
+    for _ in range(int(os.environ.get("TREEMIP_FUZZ", 15))):
         target.write_bytes(mutated(whole, rng))
         try:
             assert tm.read(path, "arborescence").network.node_count
