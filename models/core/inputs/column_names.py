@@ -198,9 +198,15 @@ def counts_rows(name: str) -> bool:
     return simplified(name) in ("", "fid", "objectid", "ogcfid", "index", "unnamed0")
 
 
-def is_saved_tree(header: Sequence[str]) -> bool:
+def is_saved_tree(header: Sequence[str], *, with_ends: bool = False) -> bool:
     """Whether treemip wrote the columns. Those of the input then come first."""
-    return {"parent", "child", "feeder"} <= {name.rstrip("_") for name in header}
+    names = [name.rstrip("_") for name in header]
+    if not {"parent", "child", "distance", "feeder"} <= {*names}:
+        return False
+    last = {name: column for column, name in enumerate(names)}
+    if with_ends and last["parent"] == 1:  # the second column is the second end
+        return False
+    return last["feeder"] > max(last["child"], names.index("distance"))
 
 
 def has_ends(header: Sequence[str]) -> list[int] | None:

@@ -13,7 +13,7 @@ _FRACTION = re.compile(r"-?[0-9]*[.,][0-9]*[1-9][0-9]*")
 
 def guess_costs(table: Table, spare: Sequence[int], ends: Sequence[int] = ()) -> int | None:
     """The column, or None if each edge costs 1. Two that fit equally well are an error."""
-    if names.is_saved_tree(table.header or ()) and spare:
+    if names.is_saved_tree(table.header or (), with_ends=bool(ends)) and spare:
         first = next(c for c in spare if table.name(c) not in ("source", "target"))
         has_costs = table.name(first).rstrip("_") != "parent" and table.holds_numbers(first)
         return first if has_costs else None

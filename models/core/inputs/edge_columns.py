@@ -171,7 +171,7 @@ class EdgeColumns:
     def _named_ends(self) -> list[int] | None:
         """In graph theory an arc leaves its tail, but in a knowledge graph its head."""
         header = self.table.header or ()
-        ends = [0, 1] if names.is_saved_tree(header) else names.end_columns(header)
+        ends = [0, 1] if names.is_saved_tree(header, with_ends=True) else names.end_columns(header)
         if ends and names.simplified(header[ends[0]]) == "tail":
             of_knowledge = any(map(names.names_relation, header))
             if (of_knowledge or ends[1] < ends[0]) and "directed" in self._reading:
