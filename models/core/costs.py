@@ -18,6 +18,7 @@ RELATIVE_TOLERANCE = 1e-10  # fractional costs this close count as equal
 EXACT_IN_FLOATS = 2**53
 _LARGEST_INTEGER = 2**62
 _LARGEST_FLOAT = 1e300  # leaves room for sums
+_MANY_VALUES = 200  # with more, it pays to leave out the zeros before adding
 _LOSSY_FLOAT = np.dtype(np.float64, metadata={"lossy": True})
 _NUMBER = re.compile(
     r" *[-+]?(?:(?P<whole>[0-9]+)|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?) *"
@@ -97,7 +98,7 @@ def equal_but_for_rounding(first: CostArray, second: CostArray) -> BoolArray:
 
 def total(costs: CostArray) -> Cost:
     """The sum: exact for integers, correctly rounded for floats."""
-    values = costs.tolist()
+    values = (costs[costs != 0] if len(costs) > _MANY_VALUES else costs).tolist()
     return math.fsum(values) if costs.dtype.kind == "f" else int(sum(values))
 
 

@@ -3,9 +3,10 @@
 import gc
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from treemip.models.core.errors import TooLargeError
@@ -24,10 +25,16 @@ def memory_budget() -> int:
 
         caps.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
         caps.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-        for file in _cgroup_files():
-            with suppress(OSError, ValueError):  # version 2 says "max" for no limit
-                caps.append(int(file.read_text()))
+        caps += [_cgroup_limit(file, int(time.monotonic())) for file in _cgroup_files()]
     return min((cap for cap in caps if cap > 0), default=_ASSUMED_MEMORY) // 2
+
+
+@lru_cache(32)
+def _cgroup_limit(file: Path, second: int) -> int:
+    """0 for none. It is read at most once a second, as that takes as long as a small solve."""
+    with suppress(OSError, ValueError):  # version 2 says "max" for no limit
+        return int(file.read_text())
+    return 0
 
 
 @cache

@@ -162,7 +162,11 @@ class Network:
     def node_ids(self, labels: Iterable[Label], role: str = "node") -> IntArray:
         """The ids of the labels, without repeats, in an order that no hash seed changes."""
         listed = listed_nodes(labels, self.labels, role)
-        ids = list(dict.fromkeys(self.node_id(label, role) for label in listed))
+        own = self.labels
+        if isinstance(own, range) and all(type(label) is int and label in own for label in listed):
+            ids = list(dict.fromkeys(map(own.index, listed)))
+        else:
+            ids = list(dict.fromkeys(self.node_id(label, role) for label in listed))
         return id_array(sorted(ids) if isinstance(labels, set | frozenset) else ids, role)
 
     def edges_between(self, tail: int, head: int) -> list[int]:

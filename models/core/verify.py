@@ -161,8 +161,10 @@ def _count_parts(ends: IntArray, node_count: int) -> int:
 
 
 def check_holds(network: Network, nodes: IntArray, required: Iterable[int], role: str) -> None:
-    wanted = np.fromiter(required, dtype=np.int64)
-    for node in wanted[~np.isin(wanted, nodes)]:
+    wanted = required if isinstance(required, np.ndarray) else np.fromiter(required, np.int64)
+    held = np.zeros(network.node_count, dtype=bool)
+    held[nodes] = True
+    for node in wanted[~held[wanted]]:
         label = network.labels[node]
         breach(indexed("cut_off", label), 1, f"the tree misses the {role} {label!r}")
 

@@ -73,7 +73,8 @@ class Variant:
 
     def edges(self) -> IntArray:
         """The usable edges, if `is_undirected`."""
-        return self.arcs()[2][::2]
+        edges = np.flatnonzero(self.network.tails != self.network.heads)
+        return edges if self.usable is None else edges[self.usable[::2]]
 
     def arcs(self) -> tuple[IntArray, IntArray, IntArray]:
         tails, heads, edges = self.network.arcs()

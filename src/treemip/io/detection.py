@@ -60,6 +60,7 @@ _SIGNS = {
     "gml": r'^[ \t]*(\w+[ \t]+"[^"\n]*"[ \t]+)?graph\s*\[\s*(#|\w+\s+["\d]|(node|edge)\s*\[)',
     "edgelist": r"\A(\s*+#.*+)*+\s*+[^\n{\"]+[ \t,;|]\{('.*)?\}[ \t]*$",
 }
+_OPENS_AS_STP = re.compile(_SIGNS["stp"], re.IGNORECASE | re.MULTILINE)
 _SUFFIXES = {
     "stp": ".stp .gr",
     "tsplib": ".tsp .atsp",
@@ -94,6 +95,8 @@ def choose_format(source: Source) -> str:
     if source.sheet is not None:
         return "csv"
     start = source.text[:_SAMPLE]
+    if _OPENS_AS_STP.match(start):  # spares a search of the whole sample for each earlier sign
+        return "stp"
     for name, sign in _SIGNS.items():
         if re.search(sign, start, re.IGNORECASE | re.MULTILINE):
             return name

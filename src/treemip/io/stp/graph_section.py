@@ -44,7 +44,7 @@ def read_graph(section: Section, stated_directed: bool) -> GraphSection:
         costs = np.ones((len(ends), 1), dtype=np.int64)
     has_arcs = bool(lines.is_arc.any() or (keywords.rows("Arcs") and not len(ends)))
     directed = has_arcs or stated_directed
-    kept = np.column_stack([np.ones(len(ends), bool), lines.paired | (~lines.is_arc & has_arcs)])
+    kept = np.stack([np.ones(len(ends), bool), lines.paired | (~lines.is_arc & has_arcs)]).T
     if stated_directed:
         kept &= ~lines.paired[:, None] | (costs[:, [0, -1]] < NO_ARC)
     if marker := keywords.rows("BothWays"):  # treemip's way to hand edges to a directed dialect

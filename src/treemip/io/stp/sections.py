@@ -1,19 +1,15 @@
 """The outline of an STP file: its instances, their sections, and a section's keywords."""
 
 import re
-import warnings
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from io import StringIO
 from itertools import chain
-
-import numpy as np
 
 from treemip.io.text.rows import Rows, without_comments
 from treemip.io.text.source import Source, quoted
 from treemip.models.core.errors import InputError
 from treemip.models.core.types import CostArray, IntArray
+from treemip.solvers.native import _text
 
 OWN_LINE = "#treemip "  # starts a line that treemip reads, and other programs take for a comment
 # Not in a label, nor between two numbers.
@@ -46,7 +42,7 @@ class Section:
         return Keywords(self, Rows.split(self.source, text, self.line), allowed)
 
     def tidy_block(self, keywords: tuple[str, ...], nodes: int) -> "Block | None":
-        """The lines of a keyword, `nodes` nodes and perhaps numbers, read at NumPy's speed.
+        """The lines of a keyword, `nodes` nodes and perhaps numbers, read in one native pass.
 
         None unless they stand together, are alike, and hold nothing that needs a message.
         """
@@ -55,25 +51,15 @@ class Section:
         if first is None or "decimal" in self.source.options:
             return None
         last = text.rfind(text[first.start() : first.end(1) + 1])
-        end = (text + "\n").index("\n", last + 1)
+        end = found if (found := text.find("\n", last + 1)) >= 0 else len(text)
         lines, values = text[first.start() : end], len(first[2].split()) - nodes
-        if not 0 <= values <= 3:
+        if not (0 <= values <= 3 and lines.isascii()):
             return None
-        for kind in ("i8", "f8") if "." not in lines else ("f8",):
-            layout = [("keyword", "S4"), ("ids", "i8", (nodes,)), ("values", kind, (values,))]
-            with suppress(ValueError, Warning), warnings.catch_warnings():
-                warnings.simplefilter("error")  # NumPy 2.0 only warns of a fraction as an integer
-                table = np.loadtxt(StringIO(lines), layout, comments=None, ndmin=1)
-                break
-        else:
-            return None
-        largest = 2**62 if kind == "i8" else 2**53  # a larger float may be an integer, rounded
-        usable = (-largest < table["values"]) & (table["values"] < largest)
-        if not (usable.all() and (table["keyword"] == first[1].encode()).all()):
+        if (table := _text.read_table(lines, first[1], nodes, values)) is None:
             return None
         gap = "\n" * lines.count("\n") if text[end:].strip() else ""
         rest = replace(self, text=text[: first.start()] + gap + text[end:])
-        return Block(first[1].upper(), table["ids"] - 1, table["values"], rest)
+        return Block(first[1].upper(), *table, rest)
 
 
 @dataclass(frozen=True)
@@ -129,14 +115,15 @@ def outline(source: Source) -> Iterator[list[Section]]:
     sections: list[Section] = []
     title: str | None = None
     line, position, finished = 0, 0, False
-    for mark in _MARK.finditer(text):
+    for offset, lines_before in _text.breaks_before_words(text):
+        if not (mark := _MARK.match(text, offset)):
+            continue
         body = text[position : mark.start()]
         if title is None:
             _refuse_stray_data(source, body, line)
         else:
             sections.append(Section(source, title, line, body))
-        line += body.count("\n") + mark[0].count("\n")
-        position = mark.end()
+        line, position = lines_before + 1, mark.end()
         title = None if mark[1] is None else mark[1].strip(" \t\xa0;,")
         if (mark[2] or "").lower() == "eof" and sections:
             yield sections

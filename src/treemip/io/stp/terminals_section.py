@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from treemip.io.stp.graph_section import GraphSection
-from treemip.io.stp.sections import Section
+from treemip.io.stp.sections import Block, Keywords, Section
 from treemip.io.text.rows import Rows
 from treemip.models.core.types import CostArray, IntArray, Label
 
@@ -22,21 +22,19 @@ class TerminalSection:
         self, section: Section, graph: GraphSection, labels: Sequence[Label], stated: str
     ) -> None:
         self._labels, self._nodes = labels, range(1, len(labels) + 1)
-        block = section.tidy_block(("TP",), 1)
-        tidy = block and block.values.shape[1] == 1 and block.lies_in(self._nodes)
-        self._block = block if block and tidy and np.bincount(block.ids[:, 0]).max() == 1 else None
-        self._keywords = keywords = (self._block.rest if self._block else section).keywords(
-            *_KEYWORDS
-        )
-        if self._block and keywords.rows("TP"):
-            self._block, self._keywords = None, section.keywords(*_KEYWORDS)
+        free = not (graph.has_costs and graph.network.costs.any())
+        takes_weights = free or names_subgraph(stated)
+        self._block, self._keywords = self._split(section, takes_weights)
+        block, keywords = self._block, self._keywords
         self.given: dict[str, Any] = {}
         self.spending: CostArray | None = None
         if keywords.count("Root", "RootP") is not None:
             (self.given["root"],) = self._named(keywords.rows("Root", "RootP"))
-        plain, free = keywords.rows("T"), not (graph.has_costs and graph.network.costs.any())
-        prized = bool(self._block or keywords.rows("TP", "TF", "RootP"))
-        weighted = plain and len(plain.cells[0]) == 3 and (free or names_subgraph(stated))
+        if block and block.keyword == "T":
+            prized, weighted = False, block.values.shape[1] == 1
+        else:
+            plain, prized = keywords.rows("T"), bool(block or keywords.rows("TP", "TF", "RootP"))
+            weighted = bool(plain) and len(plain.cells[0]) == 3 and takes_weights
         if keywords.rows("TR", "TB", "RB") or (weighted and not prized):
             self._read_weights()
             if not free:
@@ -47,15 +45,29 @@ class TerminalSection:
             self.given["terminals"] = [self.given.pop("root"), *self.given.get("terminals", ())]
         self._check_count()
 
+    def _split(self, section: Section, takes_weights: bool) -> tuple[Block | None, Keywords]:
+        """The TP lines if they are tidy, or T lines that stand alone; and the other lines."""
+        block = section.tidy_block(("TP",), 1) or section.tidy_block(("T",), 1)
+        if block and block.lies_in(self._nodes) and np.bincount(block.ids[:, 0]).max() == 1:
+            rest, width = block.rest.keywords(*_KEYWORDS), block.values.shape[1]
+            if block.keyword == "TP" and width == 1 and not rest.rows("TP", "TR", "TB", "RB"):
+                return block, rest
+            alone = not rest.rows(*_OF_NODES, "RootP")
+            if block.keyword == "T" and width <= takes_weights and alone:
+                return block, rest
+        return None, section.keywords(*_KEYWORDS)
+
     def _read_terminals(self, prized: bool) -> None:
-        keywords = self._keywords
+        block, keywords = self._block, self._keywords
         required, leaves = keywords.rows("T", "TF", "TL"), keywords.rows("TL")
         required.require_width(2, "T and a node (a prize needs TP; a weight, edges with no costs)")
-        if self._block:
-            self.given["prizes"] = self._spread(self._block.ids[:, 0], self._block.values[:, 0])
+        if block and block.keyword == "TP":
+            self.given["prizes"] = self._spread(block.ids[:, 0], block.values[:, 0])
         elif prized:
             self.given["prizes"] = self._values(keywords.rows("TP"), 2, 3, "prize")
-        if required or not prized:
+        if block and block.keyword == "T":
+            self.given["terminals"] = self._labelled(block.ids[:, 0])
+        elif required or not prized:
             self.given["terminals"] = self._named(required)
         if leaves:
             self.given["leaf_terminals"] = self._named(leaves)
@@ -72,11 +84,12 @@ class TerminalSection:
         return [groups[number] for number in sorted(groups)]
 
     def _read_weights(self) -> None:
-        keywords = self._keywords
+        block, keywords = self._block, self._keywords
+        if block:
+            self.given["node_weights"] = self._spread(block.ids[:, 0], block.values[:, 0])
+            return
         budgeted = bool(keywords.rows("TB", "RB"))
         lines = ("TB", "RB") if budgeted else ("T", "TR")
-        if self._block:
-            raise keywords.section.error("the section has both prizes and weights")
         if others := keywords.rows(*(keyword for keyword in _OF_NODES if keyword not in lines)):
             raise others.unexpected(0, f"only {' and '.join(lines)} lines for the nodes")
         rows = keywords.rows(*lines)
@@ -93,17 +106,18 @@ class TerminalSection:
         ids = rows.node_ids([1], self._nodes)[:, 0]
         ids = np.concatenate([ids, self._block.ids[:, 0]]) if self._block else ids
         root = self._keywords.rows("Root", "RootP").node_ids([1], self._nodes)[:, 0]
-        apart, distinct = (
-            int(np.isin(root, ids, invert=True).sum()),
-            int(np.count_nonzero(np.bincount(ids))),
-        )
+        apart = sum(node not in ids for node in root.tolist())
+        distinct = int(np.count_nonzero(np.bincount(ids)))
         counts = len(ids), len(ids) + apart, distinct + apart
         groups = len(self.given.get("groups", ()))
         by_group = [groups + len(self.given.get("terminals", ()))] if groups else []
         self._keywords.check_count(("Terminals",), *counts, *by_group)
 
     def _named(self, rows: Rows) -> list[Label]:
-        return [self._labels[node] for node in rows.node_ids([1], self._nodes)[:, 0].tolist()]
+        return self._labelled(rows.node_ids([1], self._nodes)[:, 0])
+
+    def _labelled(self, ids: IntArray) -> list[Label]:
+        return [self._labels[node] for node in ids.tolist()]
 
     def _values(self, rows: Rows, column: int, width: int, what: str) -> CostArray:
         rows.require_width(

@@ -54,7 +54,7 @@ class Rows:
 
     def only(self, rows: Sequence[int]) -> "Rows":
         lines, cells = [self.lines[row] for row in rows], [self.cells[row] for row in rows]
-        return replace(self, lines=lines, cells=cells)
+        return Rows(self.source, lines, cells, self.doubt_points, self.margin)
 
     def error(self, row: int, message: str) -> InputError:
         """An error at a row, or at the end of the file if there is no such row."""
