@@ -90,6 +90,8 @@ class TerminalSection:
             return
         budgeted = bool(keywords.rows("TB", "RB"))
         lines = ("TB", "RB") if budgeted else ("T", "TR")
+        if keywords.rows("TP"):
+            raise keywords.section.error("the section has both prizes and weights")
         if others := keywords.rows(*(keyword for keyword in _OF_NODES if keyword not in lines)):
             raise others.unexpected(0, f"only {' and '.join(lines)} lines for the nodes")
         rows = keywords.rows(*lines)
