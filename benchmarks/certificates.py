@@ -14,7 +14,7 @@ from steiner_sets import SETS, files_of, print_targets
 
 import treemip as tm
 
-LEAST_CERTIFIED = {"CDE": 55, "I080": 100}
+LEAST_CERTIFIED = {"CDE": 60, "I080": 100, "Track1": 85, "Track2": 85}
 
 
 def measure(path, optimum, limit):
@@ -30,7 +30,7 @@ def measure(path, optimum, limit):
     bound = problem.certified_bound(json.loads(text))
     checking = time.process_time() - started
     assert bound == result.cost == optimum, path
-    leaves = sum("hills" in step for step in result.certificate["steps"])
+    leaves = 1 + sum("node" in step or "arc" in step for step in result.certificate["steps"])
     cells = f"{finding:.3f} | {checking:.3f} | {leaves} | {len(text) / 1000:.0f}"
     print(f"| {path.stem} | {cells} | |", flush=True)
     return finding, checking, leaves, len(text)
@@ -55,7 +55,7 @@ def main():
         if options.names or not runs:
             continue
         finding, checking, leaves, sizes = zip(*runs, strict=True)
-        print(f"\n{name}: {len(runs)} of {len(files)} certified, {leaves.count(1)} by one leaf")
+        print(f"\n{name}: {len(runs)} of {len(files)} certified, {leaves.count(1)} with no branch")
         for what, values in {"certify": finding, "check": checking, "bytes": sizes}.items():
             print(f"{what}: median {statistics.median(values):.3g}, most {max(values):.3g}")
         quicker = sum(check < find - check for find, check, *_ in runs)

@@ -1,14 +1,15 @@
 """A statement as arrays of arcs from one root, with costs on the certificate's scale."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from treemip.models.core.certificate.checker import Statement
-from treemip.models.core.types import BoolArray, FloatArray, IntArray
+from treemip.models.core.network import Network
+from treemip.models.core.types import BoolArray, CostArray, IntArray
 
 _BOUND_BITS = 48  # floats then add the duals exactly
 _SMALL_DENOMINATORS = 720720  # divisible by 1 to 16, so that most duals are not rounded at all
@@ -32,33 +33,53 @@ class Goal:
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
-    """In the order of their heads. `ids` are the checker's numbers for them."""
+    """The arcs that a case allows, in the order of their heads.
+
+    `ids` are the checker's numbers for them. `sinks` are the terminals but the root, and `needed`
+    has those and the other nodes that the case requires.
+    """
 
     statement: Statement
     root: int
     ids: IntArray
     tails: IntArray
     heads: IntArray
-    costs: FloatArray
+    costs: IntArray
+    sinks: IntArray
+    needed: IntArray
 
     @classmethod
-    def of(cls, statement: Statement, goal: Goal) -> "Arcs":
-        """With the arcs that enter the root, until `rooted_at` drops them."""
-        above, below, ceiling = goal.scale.numerator, goal.scale.denominator, 4 * goal.bound
-        ceiling = max(ceiling, above)
-        ratios = (cost.as_integer_ratio() for _, _, cost in statement.edges)
-        costs = np.array([min(above * p // (below * q), ceiling, 2**52) for p, q in ratios], float)
-        ends = np.array([edge[:2] for edge in statement.edges], dtype=np.int64).reshape(-1, 2)
+    def of(cls, statement: Statement, network: Network, goal: Goal) -> "Arcs":
+        """The statement's network, with the arcs that enter the root until `rooted_at`."""
+        tails, heads, costs = network.tails, network.heads, _scaled(network.costs, goal)
         if not statement.directed:
-            ends, costs = np.vstack([ends, ends[:, ::-1]]), np.tile(costs, 2)
-        ids = np.argsort(ends[:, 1], kind="stable")
-        ids = ids[ends[ids, 0] != ends[ids, 1]]
-        return cls(statement, statement.terminals[0], ids, ends[ids, 0], ends[ids, 1], costs[ids])
+            tails, heads, costs = (
+                np.append(tails, heads),
+                np.append(heads, tails),
+                np.tile(costs, 2),
+            )
+        ids = np.argsort(heads, kind="stable")
+        ids = ids[tails[ids] != heads[ids]]
+        root, terminals = statement.terminals[0], np.unique(statement.terminals)
+        return cls(statement, root, ids, tails[ids], heads[ids], costs[ids], terminals, terminals)
 
     def rooted_at(self, root: int) -> "Arcs":
-        kept = self.heads != root
+        sinks = self.sinks[self.sinks != root]
+        return replace(self.narrowed(self.heads != root), root=root, sinks=sinks, needed=sinks)
+
+    def narrowed(self, kept: BoolArray, needed: IntArray | None = None) -> "Arcs":
         columns = self.ids[kept], self.tails[kept], self.heads[kept], self.costs[kept]
-        return Arcs(self.statement, root, *columns)
+        needed = self.needed if needed is None else np.append(self.needed, needed)
+        return Arcs(self.statement, self.root, *columns, self.sinks, needed)
+
+    def split(self, kind: str, index: int) -> tuple["Arcs", "Arcs"]:
+        """The cases without and with a node or an arc, just as the checker reads them."""
+        if kind == "node":
+            away = (self.tails != index) & (self.heads != index)
+            return self.narrowed(away), replace(self, needed=np.append(self.needed, index))
+        chosen = self.ids == index
+        head = self.heads[chosen]
+        return self.narrowed(~chosen), self.narrowed(chosen | (self.heads != head), head)
 
     @property
     def node_count(self) -> int:
@@ -68,11 +89,18 @@ class Arcs:
     def edges(self) -> IntArray:
         return self.ids % len(self.statement.edges)
 
-    @cached_property
-    def is_terminal(self) -> BoolArray:
-        """The root counts as one."""
-        return np.isin(np.arange(self.node_count), self.statement.terminals)
 
-    @cached_property
-    def sinks(self) -> IntArray:
-        return np.setdiff1d(self.statement.terminals, [self.root])
+def _scaled(costs: CostArray, goal: Goal) -> IntArray:
+    """Rounded down, and capped where no tree could use the edge.
+
+    The scale is a power of 2, unless the costs are whole.
+    """
+    above, below = goal.scale.numerator, goal.scale.denominator
+    ceiling = min(max(4 * goal.bound, above), 2**52)
+    if costs.dtype.kind == "f" and (above * below).bit_count() == 1:  # ldexp then is exact
+        with np.errstate(over="ignore"):
+            scaled = np.ldexp(costs, above.bit_length() - below.bit_length())
+        return np.minimum(scaled, ceiling).astype(np.int64)
+    whole = np.minimum(costs, min(ceiling * below // above + 1, 2**62)).astype(np.int64)
+    capped: IntArray = np.minimum(whole * above // below, ceiling)
+    return capped

@@ -8,10 +8,8 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from treemip.models.core.types import FloatArray, IntArray
-from treemip.solvers.certifying.arcs import Goal
-from treemip.solvers.certifying.ascent import Ascent
-from treemip.solvers.certifying.steps import Leaf
-from treemip.solvers.core.run import Run
+from treemip.solvers.certifying.bounds import Bound
+from treemip.solvers.certifying.steps import Hill, Leaf
 from treemip.solvers.lp.connectivity import ConnectivitySeparator, CutSet
 from treemip.solvers.lp.cut_pool import CutPool
 from treemip.solvers.lp.program import Rows
@@ -32,8 +30,9 @@ class CutLp:
     Each later one is `terms >= lower`, tagged with its kind and with what the certificate calls it.
     """
 
-    def __init__(self, ascent: Ascent, goal: Goal, run: Run) -> None:
-        self.arcs = arcs = ascent.arcs
+    def __init__(self, start: Bound) -> None:
+        goal, run, guide = start.task.goal, start.task.run, start.task.guide
+        self.arcs = arcs = start.task.arcs
         self.arc_count, count = len(arcs.ids), arcs.node_count
         self._unit = max(goal.bound, float(goal.scale) * (goal.bound == 1)) / _LP_VALUE
         self._connectivity = ConnectivitySeparator(
@@ -49,15 +48,16 @@ class CutLp:
         )
         self._entered = np.unique(arcs.heads, return_index=True)
         self._pool = self._balances_and_limits()
-        columns = np.concatenate([ascent.reduced == 0, np.ones(count, dtype=bool)])
-        columns[ascent.guide] = True
+        columns = np.concatenate([start.native.reduced() == 0, np.ones(count, dtype=bool)])
+        columns[guide] = True
         costs = np.append(arcs.costs / self._unit, [0] * count)
         self._lp = WarmLp(costs, replace(run, solver_options={}), _STEEPEST_EDGE, columns)
         self._lp.add_rows(Rows.of(self._sums_less_node(arcs.heads), 0, 0), removable=False)
         self._tree = np.zeros(len(columns))
-        self._tree[ascent.guide] = self._tree[self.arc_count + arcs.heads[ascent.guide]] = 1
-        growth = 1 + sum(len(nodes) for nodes, _ in ascent.chains) / _STARTING_MEMBERS
-        sets = [cut for chain in ascent.chains for cut in _some_sets(*chain, growth)]
+        self._tree[guide] = self._tree[self.arc_count + arcs.heads[guide]] = 1
+        hills = start.leaf().hills
+        growth = 1 + sum(len(nodes) for _, nodes, _ in hills) / _STARTING_MEMBERS
+        sets = [cut for hill in hills for cut in _some_sets(hill, growth)]
         self._add_cuts(self._connectivity.rows(sets), sets)
 
     def solve(self, lower: FloatArray, upper: FloatArray) -> tuple[FloatArray | None, FloatArray]:
@@ -114,7 +114,7 @@ class CutLp:
         for row in np.flatnonzero(duals).tolist():
             (kind, what), multiple = self._lp.tags[row], int(duals[row])
             if kind == "cut":
-                leaf.hills.append((what[1], [(multiple, what[0])]))
+                leaf.hills.append((what[1], what[0], np.array([multiple], dtype=object)))
             else:
                 (leaf.balances if kind == "balance" else leaf.limits).append((what, multiple))
         return leaf
@@ -130,7 +130,7 @@ class CutLp:
     def _balances_and_limits(self) -> CutPool:
         """The rows other than cuts. They too are added when violated."""
         arcs, limits = self.arcs, self.arcs.statement.limits
-        inner = np.flatnonzero(~arcs.is_terminal)
+        inner = np.setdiff1d(np.arange(arcs.node_count), arcs.statement.terminals)
         starts = np.cumsum([0, *(len(weights) for weights, _ in limits)])
         terms = np.array([term for weights, _ in limits for term in weights.items()], np.int64)
         edges, weights = terms.reshape(-1, 2).T
@@ -149,11 +149,12 @@ class CutLp:
         return bool(self._lp.add_rows(rows, [("cut", each) for each in sets]))
 
 
-def _some_sets(nodes: IntArray, heights: IntArray, growth: float) -> list[CutSet]:
-    """Of a chain's sets, those that are so many times the size of the last one taken."""
-    sets, least = [], 2.0
-    for size in (np.flatnonzero(np.diff(heights, append=0)) + 1).tolist():
-        if size >= least:
-            sets.append((nodes[:size], int(nodes[0])))
-            least = size * growth
+def _some_sets(hill: Hill, growth: float) -> list[CutSet]:
+    """Of a hill's cuts, those that are so many times the size of the last one taken."""
+    sink, nodes, rises = hill
+    sets, least, place = [], 2.0, np.argmax(nodes == sink)
+    for start in np.flatnonzero(rises[: place + 1])[::-1].tolist():
+        if len(nodes) - start >= least:
+            sets.append((nodes[start:], sink))
+            least = (len(nodes) - start) * growth
     return sets

@@ -9,17 +9,19 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from treemip.models.core.certificate.statement import statement_of
+from treemip.models.core.certificate.statement import bound_of, statement_of
 from treemip.models.core.costs import RELATIVE_TOLERANCE, same_cost
 from treemip.models.core.errors import InputError, SolverError, Stopped, VerificationError
+from treemip.models.core.limits import collection_paused
 from treemip.models.core.result import Result, Status
 from treemip.models.core.transformation import Transformation
 from treemip.models.core.tree import Tree
 from treemip.models.core.types import IntArray
 from treemip.solvers.certifying.arcs import Arcs, Goal
-from treemip.solvers.certifying.ascent import best_ascent
-from treemip.solvers.certifying.branching import NoProof, branch_and_cut
-from treemip.solvers.certifying.steps import certificate_of
+from treemip.solvers.certifying.bounds import first_ascent
+from treemip.solvers.certifying.search import steps_from
+from treemip.solvers.certifying.simplex_search import NoProof
+from treemip.solvers.certifying.steps import Step, certificate_of, within_memory
 from treemip.solvers.core.run import Run
 from treemip.solvers.steiner.calls import by_engine
 
@@ -67,24 +69,27 @@ def _certificate(result: Result, run: Run) -> dict[str, Any]:
     problem, cost = result.problem, result.cost
     assert cost is not None
     transformation = problem.to_steiner()
-    statement = statement_of(transformation)
+    with collection_paused():
+        statement = statement_of(transformation)
+    run.stop_if_expired()
     whole_costs = not (transformation.steiner.network.costs % 1).any()
     goal = _goal(result, transformation, whole_costs, coarse=not statement.limits)
+    steps: list[Step] = []
+    root, run = 0, Run(run.deadline, run.threads, run.seed, interrupt=run.interrupt)
     if goal is None:
-        certificate = certificate_of(0, Goal(Fraction(1), 0), [], whole_costs=False)
+        goal, whole_costs = Goal(Fraction(1), 0), False
     else:
-        run = Run(run.deadline, run.threads, run.seed, interrupt=run.interrupt)
         guide = _steiner_tree(result, transformation, run)
         toll = goal.bound if transformation.one_root_arc else 0
-        ascent = best_ascent(Arcs.of(statement, goal), goal, guide, toll, run)
+        graph = Arcs.of(statement, transformation.steiner.network, goal)
+        ascent = first_ascent(graph, goal, guide, toll, run)
         try:
-            enough = ascent.bound >= goal.bound
-            steps = [ascent.leaf()] if enough else branch_and_cut(ascent, goal, run)
+            root, steps = ascent.task.arcs.root, within_memory(steps_from(ascent))
         except NoProof as failure:
             raise SolverError(_obstacle(result, transformation, failure.edges)) from None
-        certificate = certificate_of(ascent.arcs.root, goal, steps, whole_costs=whole_costs)
-    with suppress(VerificationError):
-        if same_cost(problem.certified_bound(certificate), cost):
+    with collection_paused(), suppress(VerificationError):
+        certificate = certificate_of(root, goal, steps, run, whole_costs=whole_costs)
+        if same_cost(bound_of(transformation, statement, certificate, run.stop_if_expired), cost):
             return certificate
     raise SolverError(_TOO_FINE)
 

@@ -176,19 +176,42 @@ def make_prize_instance(
     should_stop: Callable[[], bool],
     /,
 ) -> PrizeInstance: ...
-def ascend_in_chains(
+
+class CaseBound:
+    @property
+    def value(self) -> int: ...
+    @property
+    def kept_count(self) -> int: ...
+    def kept(self) -> _Ids: ...
+    def needed(self) -> _Ids: ...
+    def reduced(self) -> _Ids: ...
+    def hills(self) -> list[tuple[int, _Ids, _Ids]]: ...
+    def balances(self) -> list[tuple[int, int]]: ...
+
+class Case:
+    def bound(
+        self,
+        model: CutModel | None,
+        factor: float,
+        guide: _Ids,
+        goal: int,
+        seed: int,
+        should_stop: Callable[[], bool],
+    ) -> CaseBound: ...
+    def restrict(self, model: CutModel, /) -> None: ...
+
+def make_case(
     node_count: int,
     tails: _Ids,
     heads: _Ids,
     costs: _Ids,
     root: int,
     terminals: _Ids,
-    guide_arcs: _Ids,
-    seed: int,
-    should_stop: Callable[[], bool],
+    needed: _Ids,
     /,
-) -> tuple[list[tuple[_Ids, _Ids]], _Ids]:
-    """Each terminal's nested sets, as nodes with falling heights; and the reduced costs."""
+) -> Case: ...
+def model_of_all_arcs(instance: Instance, dual: Dual, /) -> CutModel: ...
+def choose_branch(model: CutModel, /) -> tuple[int, int] | None: ...
 
 class PdhgLp: ...
 

@@ -15,7 +15,8 @@ from treemip.models.core.types import Cost, Json
 from treemip.models.registry import problem_from_data, problem_to_data
 
 FORMAT = "treemip-result"
-VERSION = 3  # 2 adds roots, edge_weights and the certificates of certify=True, and 3 adds loads
+# 2 adds roots, edge_weights and the certificates of certify=True; 3 loads; 4 their second version
+VERSION = 4
 
 
 def summary(result: Result) -> dict[str, Json]:
@@ -60,8 +61,9 @@ def save_result(result: Result, path: PathLike) -> None:
     """
     if not isinstance(result, Result):
         raise InputError(f"save_result takes a result and then a path, not {type(result).__name__}")
-    fields = result.certificate or ()  # version 1 has only an arborescence's duals
+    fields = result.certificate or {}  # version 1 has only an arborescence's duals
     least = 3 if "obstacles" in fields else 2 if "format" in fields else 1
+    least = 4 if "format" in fields and fields["version"] != 1 else least
     data = {
         "format": FORMAT,
         "version": max(result.problem.file_version, least),

@@ -2,29 +2,37 @@
 
 This module computes in Python's integers, and imports only from the standard library.
 
-Direct a tree away from the root, and prune its leaves until all are terminals. No cost and no
-weight of a limit is negative, so it is no dearer and keeps the limits. For this tree:
+Suppose that a tree costs less. Direct it away from the root, and prune its leaves until all are
+terminals. No cost and no weight of a limit is negative, so it is no dearer and keeps the limits.
+A case says which arcs the tree may use and which nodes it must hold. At first that is all arcs, and
+the terminals. A branch splits a case in two, a reduction narrows it, and a leaf or a table shows
+that the tree is not in it. When no case is left, there is no such tree.
+
+Leaves and reductions take multiples of these inequalities off the costs, which leaves prices:
 
 (1) Hills. Give the nodes heights from 0, with the root at 0. If the tree holds the node s, its path
     to s climbs at least the height of s. (A root cut with its weight is a hill with one level.)
 (2) Balances. A node that is neither the root nor a terminal is left at least as often as entered.
 (3) Limits. The weights of its edges sum to no more than the limit.
 
-A leaf of the certificate takes multiples of these off the costs of the arcs, which leaves prices.
 Then the tree costs at least a constant plus the prices of its arcs. One arc enters each of its
-nodes but the root, so the cheapest choice of such arcs, node by node, gives a lower bound.
-A branch splits the trees into those without a node or an arc, and those with it.
+nodes but the root, so the cheapest choice of such arcs, node by node, gives a lower bound. Each
+dearer choice adds its excess to that bound. For an arc, the excess is its reduced cost.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from heapq import heappop, heappush
+from itertools import accumulate, chain, islice, repeat
+from typing import Any, NamedTuple, TypeVar
 
 FORMAT = "treemip-certificate"
-VERSION = 1
+VERSION = 2  # adds reductions, tables, and hills that are given by their rises
 _END = 2**2200  # of all numbers: enough for any float's scale, and quick to compute with
+_LEAF = {"hills", "balances", "limits"}
 
-Decisions = dict[tuple[str, int], bool]  # whether the trees hold ("node", v) or ("arc", a)
+T = TypeVar("T")
+Decisions = dict[tuple[str, int], bool]  # whether the tree holds ("node", v) or ("arc", a)
 
 
 class InvalidCertificate(ValueError):
@@ -47,12 +55,18 @@ class Statement(NamedTuple):
     limits: Sequence[tuple[Mapping[int, int], int]] = ()
 
 
-def proven_bound(statement: Statement, certificate: Any) -> Fraction:
-    """A value that no tree's cost is below. Raises InvalidCertificate if the proof fails."""
+def proven_bound(
+    statement: Statement, certificate: Any, poll: Callable[[], object] = lambda: None
+) -> Fraction:
+    """A value that no tree's cost is below. Raises InvalidCertificate if the proof fails.
+
+    `poll` is called often, so that it can end the check by raising.
+    """
     fields = {"format", "version", "root", "scale", "bound", "steps"}
     _require(isinstance(certificate, dict), "it must be an object")
     _require(certificate.get("format") == FORMAT, f"its format must be {FORMAT!r}")
-    _require(certificate.get("version") == VERSION, f"this treemip reads version {VERSION} only")
+    version = certificate.get("version")
+    _require(version in (1, VERSION), f"this treemip reads up to version {VERSION}")
     _require(certificate.keys() == fields, f"its fields must be {', '.join(sorted(fields))}")
     weights = [weight for by_edge, _ in statement.limits for weight in by_edge.values()]
     costs = [cost for _, _, cost in statement.edges]
@@ -64,32 +78,7 @@ def proven_bound(statement: Statement, certificate: Any) -> Fraction:
     root = _whole(certificate["root"])
     roots = statement.terminals[:1] if statement.directed else statement.terminals
     _require(root in roots, f"a tree need not start at node {root}")
-    graph = _Graph(statement, root, scale)
-
-    # The steps list the branching tree in preorder. An open case is the first so many decisions
-    # of the present case, and one more. Together, the open cases hold every tree not yet bounded.
-    case: Decisions = {}
-    open_cases: list[tuple[int, Decisions]] = [(0, {})]
-    for number, step in enumerate(_list(certificate["steps"])):
-        _require(bool(open_cases), f"step {number} comes after the last leaf")
-        _require(isinstance(step, dict), f"step {number} must be an object")
-        depth, decision = open_cases.pop()
-        while len(case) > depth:
-            case.popitem()
-        case |= decision
-        if step.keys() in ({"node"}, {"arc"}):
-            ((kind, index),) = step.items()
-            item = (
-                kind,
-                _whole(index, statement.node_count if kind == "node" else len(graph.arcs)),
-            )
-            _require(item not in case and item != ("node", root), f"step {number} decides nothing")
-            open_cases += [(len(case), {item: True}), (len(case), {item: False})]
-        else:
-            _require(step.keys() == {"hills", "balances", "limits"}, f"step {number} is unknown")
-            value = graph.cheapest_choice(*graph.priced(step), case)
-            _require(value is None or value >= bound, f"step {number} falls short of the bound")
-    _require(not open_cases, "a branch has no leaf")
+    _check_steps(_Graph(statement, root, scale, version, poll), certificate["steps"], bound)
     if all(cost % 1 == 0 for cost in costs):
         return Fraction(-(-bound // scale))  # every tree's cost is whole, so round up
     return Fraction(bound, scale)
@@ -98,68 +87,220 @@ def proven_bound(statement: Statement, certificate: Any) -> Fraction:
 class _Graph:
     """Arc e is edge e. In an undirected graph with m edges, arc m + e is its reverse."""
 
-    def __init__(self, statement: Statement, root: int, scale: int) -> None:
+    def __init__(
+        self, statement: Statement, root: int, scale: int, version: int, poll: Callable[[], object]
+    ) -> None:
         self.statement, self.root, self.terminals = statement, root, set(statement.terminals)
-        self.arcs = [(tail, head) for tail, head, _ in statement.edges]
-        ratios = (cost.as_integer_ratio() for _, _, cost in statement.edges)
+        self.node_count, self.version, self.poll = statement.node_count, version, poll
+        self.tails = [tail for tail, _, _ in statement.edges]
+        self.heads = [head for _, head, _ in statement.edges]
+        ratios = (cost.as_integer_ratio() for _, _, cost in self.polling(statement.edges))
         self.costs = [scale * above // below for above, below in ratios]  # rounded down
         if not statement.directed:
-            self.arcs += [(head, tail) for tail, head in self.arcs]
+            self.tails, self.heads = self.tails + self.heads, self.heads + self.tails
             self.costs *= 2
-        self.entering: list[list[tuple[int, int]]] = [[] for _ in range(statement.node_count)]
-        for arc, (tail, head) in enumerate(self.arcs):
-            if head not in (tail, root):
-                self.entering[head].append((arc, tail))
 
-    def priced(self, leaf: Mapping[str, Any]) -> tuple[int, list[int], list[int]]:
-        """A tree costs at least: the constant, its arcs' prices, and its nodes' but the root's."""
-        count, limits = self.statement.node_count, self.statement.limits
-        constant, arc_prices, node_prices = 0, list(self.costs), [0] * count
-        for sink, levels in _pairs(leaf["hills"]):  # (1)
-            height: dict[int, int] = {}
-            for level, nodes in _pairs(levels):
-                height |= dict.fromkeys((_whole(v, count) for v in _list(nodes)), _whole(level))
-            _require(self.root not in height, "a hill holds the root")
-            node_prices[_whole(sink, count)] += height.get(sink, 0)
-            for head, top in height.items():
-                for arc, tail in self.entering[head]:
-                    if (climb := top - height.get(tail, 0)) > 0:
-                        arc_prices[arc] -= climb
-        balance = [0] * count
-        for node, multiple in _pairs(leaf["balances"]):  # (2)
-            _require(_whole(node, count) not in self.terminals, "a terminal may be a leaf")
+    def polling(self, items: Iterable[T]) -> Iterator[T]:
+        """The items, with a poll before each batch."""
+        rest = iter(items)
+        while batch := list(islice(rest, 1000)):
+            self.poll()
+            yield from batch
+
+
+def _check_steps(graph: _Graph, steps: Any, bound: int) -> None:
+    """The steps list the branching tree in preorder.
+
+    An open case has the first so many of the present decisions, some more, and the arcs that the
+    last reduction kept.
+    """
+    sizes = {"node": graph.node_count, "arc": len(graph.costs)}
+    decided: Decisions = {}
+    open_cases: list[tuple[int, Decisions, Iterable[int]]] = [(0, {}, range(sizes["arc"]))]
+    for number, step in enumerate(_list(steps)):
+        graph.poll()
+        _require(bool(open_cases), f"step {number} comes after the last leaf")
+        _require(isinstance(step, dict), f"step {number} must be an object")
+        depth, decisions, arcs = open_cases.pop()
+        while len(decided) > depth:
+            decided.popitem()
+        decided |= decisions
+        if step.keys() in ({"node"}, {"arc"}):
+            ((kind, index),) = step.items()
+            item = kind, _whole(index, sizes[kind])
+            is_open = item not in decided and item != ("node", graph.root)
+            _require(is_open, f"step {number} decides nothing")
+            open_cases += [(len(decided), {item: held}, arcs) for held in (True, False)]
+            continue
+        case = _Case(graph, decided, arcs)
+        if step.keys() == _LEAF:
+            value, _, _ = case.cheapest_choice(step, bound)
+            _require(value >= bound, f"step {number} falls short of the bound")
+        elif step.keys() == _LEAF | {"keep", "need"} and graph.version > 1:
+            keep, need = _wholes(step["keep"], sizes["arc"]), _wholes(step["need"], sizes["node"])
+            holds = case.narrows_to(set(keep), need, step, bound)
+            _require(holds, f"step {number} rules out more than it proves")
+            needed = {("node", node): True for node in need}
+            _require(decided.keys().isdisjoint(needed), f"step {number} decides a node again")
+            open_cases.append((len(decided), needed, keep))
+        else:
+            is_table = step.keys() == {"unit", "table"} and graph.version > 1
+            _require(is_table, f"step {number} is unknown")
+            value = case.table_bound(step["table"], _whole(step["unit"]))
+            _require(value >= bound, f"step {number} falls short of the bound")
+    _require(not open_cases, "a branch has no leaf")
+
+
+class _Case:
+    """The arcs that the tree may use, with their ends, and the nodes that it must enter."""
+
+    def __init__(self, graph: _Graph, decided: Decisions, arcs: Iterable[int]) -> None:
+        def those(kind: str, held: bool) -> set[int]:
+            return {i for (of, i), value in decided.items() if (of, value) == (kind, held)}
+
+        tails, heads, root = graph.tails, graph.heads, graph.root
+        banned, absent = those("arc", False), those("node", False)
+        forced = {heads[arc]: arc for arc in those("arc", True)}
+        self.graph = graph
+        self.needed = (graph.terminals | those("node", True) | forced.keys()) - {root}
+        self.arcs = [
+            arc
+            for arc in graph.polling(arcs)
+            if tails[arc] != heads[arc] != root and arc not in banned
+            if tails[arc] not in absent and heads[arc] not in absent
+            if heads[arc] not in forced or forced[heads[arc]] == arc
+        ]
+        self.tails, self.heads = [tails[a] for a in self.arcs], [heads[a] for a in self.arcs]
+        self.entering = self.places_by(self.heads)
+
+    def places_by(self, ends: list[int]) -> list[list[int]]:
+        """For each node, the places in `arcs` of those with that end."""
+        places: list[list[int]] = [[] for _ in range(self.graph.node_count)]
+        for place, node in enumerate(self.graph.polling(ends)):
+            places[node].append(place)
+        return places
+
+    def priced(self, step: Mapping[str, Any]) -> tuple[int, list[int]]:
+        """The tree costs at least the constant plus the prices of its arcs, given by place."""
+        graph, tails, entering = self.graph, self.tails, self.entering
+        constant, prices = 0, [graph.costs[arc] for arc in self.arcs]
+        for hill in _list(step["hills"]):  # (1)
+            sink, height = _hill(hill, graph.node_count, graph.version)
+            _require(graph.root not in height, "a hill holds the root")
+            for place in entering[sink]:
+                prices[place] += height.get(sink, 0)
+            for head, top in graph.polling(height.items()):
+                for place in entering[head]:
+                    if (climb := top - height.get(tails[place], 0)) > 0:
+                        prices[place] -= climb
+        balance, weight_of = [0] * graph.node_count, [0] * len(graph.statement.edges)
+        for node, multiple in _pairs(step["balances"]):  # (2)
+            _require(_whole(node, len(balance)) not in graph.terminals, "a terminal may be a leaf")
             balance[node] += _whole(multiple)
-        if any(balance):
-            for arc, (tail, head) in enumerate(self.arcs):
-                arc_prices[arc] += balance[head] - balance[tail]
-        for limit, multiple in _pairs(leaf["limits"]):  # (3)
-            weights, most = limits[_whole(limit, len(limits))]
+        for limit, multiple in _pairs(step["limits"]):  # (3)
+            weights, most = graph.statement.limits[_whole(limit, len(graph.statement.limits))]
             constant -= _whole(multiple) * most
             for edge, weight in weights.items():
-                for arc in range(edge, len(self.arcs), len(self.statement.edges)):
-                    arc_prices[arc] += multiple * weight
-        return constant, arc_prices, node_prices
+                weight_of[edge] += multiple * weight
+        if step["balances"] or step["limits"]:
+            for place, arc in enumerate(graph.polling(self.arcs)):
+                prices[place] += balance[self.heads[place]] - balance[tails[place]]
+                prices[place] += weight_of[arc % len(weight_of)]
+        return constant, prices
 
     def cheapest_choice(
-        self, constant: int, arc_prices: list[int], node_prices: list[int], case: Decisions
-    ) -> int | None:
-        """The least price if each node picks its entering arc alone. None if one has no choice."""
-        banned = {index for (kind, index), held in case.items() if kind == "arc" and not held}
-        absent = {index for (kind, index), held in case.items() if kind == "node" and not held}
-        forced = {self.arcs[i][1]: i for (kind, i), held in case.items() if kind == "arc" and held}
-        for node, entering in enumerate(self.entering):
-            choices = [
-                node_prices[node] + arc_prices[arc]
-                for arc, tail in (() if node in absent else entering)
-                if arc not in banned and tail not in absent and forced.get(node, arc) == arc
-            ]
-            needed = node in self.terminals or node in forced or case.get(("node", node))
-            if node == self.root or not needed:
-                choices.append(0)
-            if not choices:
-                return None
-            constant += min(choices)
-        return constant
+        self, step: Mapping[str, Any], bound: int
+    ) -> tuple[int, list[int], list[int]]:
+        """The lower bound, the arcs' prices, and the price of each node's cheapest choice."""
+        constant, prices = self.priced(step)
+        least = []
+        for node, places in enumerate(self.graph.polling(self.entering)):
+            choices = [prices[place] for place in places] + [0] * (node not in self.needed)
+            if not choices:  # the case is empty, so any bound holds
+                return bound, [], []
+            least.append(min(choices))
+        return constant + sum(least), prices, least
+
+    def narrows_to(
+        self, keep: set[int], need: list[int], step: Mapping[str, Any], bound: int
+    ) -> bool:
+        """Whether the tree can use no other arc than those kept, and must hold those needed.
+
+        With an arc, it holds a path from the root to that arc, and one from there to a terminal.
+        The three share no arc, so their reduced costs all add to the lower bound.
+        """
+        value, prices, least = self.cheapest_choice(step, bound)
+        if (gap := bound - value) <= 0:
+            return True
+        reduced = [price - least[head] for head, price in zip(self.heads, prices, strict=True)]
+        before = self.distances([self.graph.root], self.tails, self.heads, reduced, gap)
+        after = self.distances(self.graph.terminals, self.heads, self.tails, reduced, gap)
+        arcs = self.graph.polling(zip(self.arcs, self.tails, self.heads, reduced, strict=True))
+        return all(node in self.needed or -least[node] >= gap for node in need) and all(
+            arc in keep or before[tail] + cost + after[head] >= gap
+            for arc, tail, head, cost in arcs
+        )
+
+    def distances(
+        self, sources: Iterable[int], starts: list[int], ends: list[int], cost: list[int], most: int
+    ) -> list[int]:
+        """Dijkstra's algorithm. A node that is farther than `most` gets that value."""
+        leaving = self.places_by(starts)
+        distance, heap = [most] * len(leaving), sorted((0, node) for node in sources)
+        while heap:
+            reached, node = heappop(heap)
+            if reached < distance[node]:
+                self.graph.poll()
+                distance[node] = reached
+                for place in leaving[node]:
+                    if reached + cost[place] < distance[ends[place]]:
+                        heappush(heap, (reached + cost[place], ends[place]))
+        return distance
+
+    def table_bound(self, table: Any, unit: int) -> int:
+        """Dreyfus and Wagner's recursion, as inequalities on a row for each set of terminals.
+
+        A tree that starts at a node and holds the set is that node alone, or an arc and such a
+        tree, or two such trees. By induction, it costs at least the node's entry, in units.
+        """
+        graph, sinks = self.graph, sorted(self.graph.terminals - {self.graph.root})
+        nodes = sorted(graph.terminals.union(self.tails, self.heads))
+        column = {node: place for place, node in enumerate(nodes)}
+        rows = [[0] * len(nodes), *(_wholes(row, 2**64) for row in graph.polling(_list(table)))]
+        fits = len(rows) == 2 ** len(sinks) and all(len(row) == len(nodes) for row in rows)
+        _require(fits and unit > 0, "a table has the wrong shape, or no unit")
+        alone = (rows[1 << bit][column[sink]] for bit, sink in enumerate(sinks))
+        _require(not any(alone), "a table charges for a lone terminal")
+        ends = zip(self.arcs, self.tails, self.heads, strict=True)
+        arcs = [(column[u], column[v], graph.costs[arc] // unit) for arc, u, v in ends]
+        # A row is packed into one number, to compare all entries at once. Each field of `spare`
+        # has its top bit set, and in a + b - c it stays set just if a + b >= c in that field.
+        width = max(map(max, rows)).bit_length() // 8 + 2
+        spare = int.from_bytes((b"\x80" + bytes(width - 1)) * len(nodes))
+        packed = []
+        for whole, row in enumerate(rows):
+            graph.poll()
+            packed.append(int.from_bytes(b"".join(entry.to_bytes(width) for entry in row)))
+            holds = all(row[u] <= cost + row[v] for u, v, cost in arcs)
+            _require(holds, "a table's entry is dearer than an arc and the entry beyond it")
+            part, room = whole, spare - packed[whole]
+            while (part := (part - 1) & whole) > whole - part:
+                holds = (room + packed[part] + packed[whole - part]) & spare == spare
+                _require(holds, "a table's entry is dearer than its two parts")
+        return unit * rows[-1][column[graph.root]]
+
+
+def _hill(hill: Any, count: int, version: int) -> tuple[int, dict[int, int]]:
+    """The sink and the heights, from [sink, levels] or [sink, nodes, rises]."""
+    _require(len(_list(hill)) in (2, 1 + version), "a hill has too many parts, or too few")
+    heights: dict[int, int] = {}
+    if len(hill) == 3:
+        sums = accumulate(chain(_wholes(hill[2]), repeat(0)))
+        heights |= zip(_wholes(hill[1], count), sums, strict=False)
+    else:
+        for level, nodes in _pairs(hill[1]):
+            heights |= dict.fromkeys(_wholes(nodes, count), _whole(level))
+    return _whole(hill[0], count), heights
 
 
 def _require(holds: bool, reason: str) -> None:
@@ -171,6 +312,14 @@ def _whole(value: Any, end: int = _END) -> int:
     if type(value) is not int or not 0 <= value < end:
         raise InvalidCertificate("a number is negative, not whole, or out of range")
     return value
+
+
+def _wholes(values: Any, end: int = _END) -> list[int]:
+    numbers = _list(values)
+    _require(set(map(type, numbers)) <= {int}, "a number is not whole")
+    if numbers:
+        _whole(min(numbers), end), _whole(max(numbers), end)
+    return numbers
 
 
 def _list(value: Any) -> list[Any]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,9 +18,19 @@ _ROUNDING = 2.0**-50  # relative: covers the few roundings between a cost and it
 
 def certified_bound(transformation: Transformation, certificate: Mapping[str, Any]) -> Cost:
     """The bound that the certificate proves for the problem that was transformed."""
+    with collection_paused():
+        return bound_of(transformation, statement_of(transformation), certificate, lambda: None)
+
+
+def bound_of(
+    transformation: Transformation,
+    statement: Statement,
+    certificate: Mapping[str, Any],
+    poll: Callable[[], object],
+) -> Cost:
+    """The same, given the transformation's statement. `poll` may raise to end the check."""
     try:
-        with collection_paused():
-            bound = proven_bound(statement_of(transformation), certificate)
+        bound = proven_bound(statement, certificate, poll)
         value = int(bound) if bound.denominator == 1 else float(bound)
         return transformation.original_value(value - _lost_digits(transformation, value))
     except (InvalidCertificate, OverflowError) as error:

@@ -239,7 +239,7 @@ NB_MODULE(_steiner, module) {
   bind_reductions(instance);
   bind_search(instance);
   module.def("make_instance", &make_instance);
-  bind_chains(module);
+  bind_proof(module);
   bind_cut_model(module);
   bind_arc_graph(module);
   bind_prizes(module);

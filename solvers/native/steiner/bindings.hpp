@@ -19,7 +19,7 @@ const std::vector<int>& present_edges(AnyInstance& instance, const std::vector<i
   return edges;
 }
 
-void bind_chains(nb::module_& module);
+void bind_proof(nb::module_& module);
 void bind_cut_model(nb::module_& module);
 void bind_arc_graph(nb::module_& module);
 void bind_prizes(nb::module_& module);

@@ -23,7 +23,6 @@ from treemip.solvers.core.run import Run
 
 SWEEP = int(os.environ.get("TREEMIP_SWEEP", 300))
 STORED = Path(__file__).parents[2] / "stored"
-GAP = "0>4:2 0>5:2 0>6:2 4>1:1 4>2:1 5>2:1 5>3:1 6>1:1 6>3:1"  # the LP gives 6, the optimum is 7
 JUNK = [None, True, -1, 0, 1, 2, 7, 0.5, 1e400, 10**700, "1", [], [[]], [1, 1], {}, {"node": 1}]
 
 
@@ -75,12 +74,13 @@ def test_problems_that_transform(problem_class, options, tmp_path):
 
 @pytest.mark.parametrize("unit", [1, 10**12, 0.1, 1e-200, 1e200])
 def test_a_gap_is_closed_by_branching_at_any_scale(unit):
-    graph = graph_of(GAP)
-    for *_, data in graph.edges(data=True):
-        data["weight"] *= unit
-    result = tm.solve(problem := tm.SteinerTree(graph, [1, 2, 3], 0), certify=True)
+    graph = nx.Graph((skutella := tm.gap_instance("skutella")).graph)
+    nx.set_edge_attributes(graph, unit, "weight")
+    problem = tm.SteinerTree(graph, skutella.terminals)
+    result = tm.solve(problem, certify=True)
     assert any("node" in step for step in result.certificate["steps"])
-    assert problem.certified_bound(result.certificate) == pytest.approx(7 * unit, rel=1e-10, abs=0)
+    bound = problem.certified_bound(result.certificate)
+    assert bound == pytest.approx(10 * unit, rel=1e-10, abs=0)
 
 
 def test_limits_are_kept_through_a_long_search():
@@ -171,6 +171,18 @@ def test_no_mutation_proves_a_falsehood(seed):
     assert verdicts == {"accepted", "refused"}
 
 
+@pytest.mark.parametrize("path", sorted(STORED.glob("result-4-cert*")), ids=lambda path: path.stem)
+def test_nor_does_one_of_a_reduction_or_a_table(path):
+    result, rng, verdicts = tm.load_result(path), random.Random(0), set()
+    for _ in range(SWEEP):
+        try:
+            assert result.problem.certified_bound(mutated(result.certificate, rng)) <= result.cost
+            verdicts.add("accepted")
+        except tm.VerificationError:
+            verdicts.add("refused")
+    assert verdicts == {"accepted", "refused"}
+
+
 def leaf(hills=(), balances=(), limits=()):
     return {"hills": list(hills), "balances": list(balances), "limits": list(limits)}
 
@@ -189,7 +201,7 @@ def leaf(hills=(), balances=(), limits=()):
         ({"steps": []}, "has no leaf"),
         ({"root": 2}, "need not start"),
         ({"scale": 0}, "above 0"),
-        ({"version": 2}, "version 1 only"),
+        ({"version": 3}, "up to version 2"),
     ],
 )
 def test_forgeries(change, reason):
@@ -243,7 +255,8 @@ def test_the_command_line(cli, data, tmp_path):
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*-certified-*")), ids=lambda path: path.stem)
 def test_stored_certificates_still_fit_their_transformations(path):
-    assert tm.load_result(path).certificate["version"] == 1
+    version = 2 if path.name.startswith("result-4") else 1
+    assert tm.load_result(path).certificate["version"] == version
 
 
 def test_the_checker_imports_only_the_standard_library():

@@ -17,7 +17,7 @@ constexpr double kLargestCost = 1e9;
 
 }  // namespace
 
-CutModel::CutModel(Instance& instance, const Dual& start, const CutModel* previous)
+CutModel::CutModel(Instance& instance, const Dual& start, const CutModel* previous, bool all_arcs)
     : domain{Flags(start.graph->arc_count(), 1), start.graph->is_terminal,
              std::make_shared<char>()},
       instance_(instance),
@@ -30,7 +30,7 @@ CutModel::CutModel(Instance& instance, const Dual& start, const CutModel* previo
   const PathBounds bounds(start, instance.budget(), instance.context());
   rows_.resize(graph_->node_count());
   for (const int arc : graph_->arcs()) {
-    if (bounds.rules_out_arc(arc)) continue;
+    if (!all_arcs && bounds.rules_out_arc(arc)) continue;
     domain.banned[arc] = 0;
     rows_[graph_->head[arc]].plus.push_back(column_[arc] = count_of(arc_of_));
     arc_of_.push_back(arc);

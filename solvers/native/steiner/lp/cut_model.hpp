@@ -26,13 +26,14 @@ struct Domain {
 class CutModel {
  public:
   // The instance's graph must stay as it is until `conclude`.
-  CutModel(Instance& instance, const Dual& start, const CutModel* previous);
+  CutModel(Instance& instance, const Dual& start, const CutModel* previous, bool all_arcs = false);
 
   bool is_current() const { return instance_.view() == graph_; }
   Instance& instance() const { return instance_; }
   int column_count() const { return count_of(arc_of_) + graph_->node_count(); }
   const std::vector<Row>& rows() const { return rows_; }
   int equation_count() const { return graph_->node_count(); }
+  double scale() const { return scale_; }  // from costs to the LP's numbers
   std::vector<double> objective() const;
   std::vector<double> lower_bounds() const;
   std::vector<double> upper_bounds() const;

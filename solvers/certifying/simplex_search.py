@@ -1,14 +1,15 @@
-"""Branch and cut with no reduction, which writes down why each of its leaves is closed."""
+"""Branch and cut by the simplex method: slow on large graphs, but precise, and it knows limits."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from treemip.models.core.types import FloatArray, IntArray
 from treemip.solvers.certifying.arcs import Goal
-from treemip.solvers.certifying.ascent import Ascent
+from treemip.solvers.certifying.bounds import Bound
 from treemip.solvers.certifying.cut_lp import CutLp
 from treemip.solvers.certifying.steps import Branch, Leaf
 from treemip.solvers.core.branch_and_bound import has_stalled
-from treemip.solvers.core.run import Run
 
 _WHOLE = 1e-6
 _STALL_ROUNDS = 8  # branch if so many rounds of cuts have closed less than
@@ -24,28 +25,26 @@ class NoProof(Exception):
         self.edges = edges
 
 
-def branch_and_cut(ascent: Ascent, goal: Goal, run: Run) -> list[Branch | Leaf]:
+def simplex_search(start: Bound) -> Iterator[Branch | Leaf]:
     """The steps in preorder. Raises NoProof or Stopped."""
-    lp, arcs = CutLp(ascent, goal, run), ascent.arcs
-    steps: list[Branch | Leaf] = []
+    lp, arcs = CutLp(start), start.task.arcs
     open_cases: list[Case] = [()]
     while open_cases:
         case = open_cases.pop()
-        outcome = _bound(lp, goal, *_bounds(lp, case))
+        outcome = _bound(lp, start.task.goal, *_bounds(lp, case))
         if isinstance(outcome, Leaf):
-            steps.append(outcome)
+            yield outcome
             continue
         node = outcome - lp.arc_count
-        steps.append({"node": node} if node >= 0 else {"arc": int(arcs.ids[outcome])})
+        yield Branch("node", node) if node >= 0 else Branch("arc", int(arcs.ids[outcome]))
         open_cases += [(*case, (outcome, True)), (*case, (outcome, False))]
-    return steps
 
 
 def _bounds(lp: CutLp, case: Case) -> tuple[FloatArray, FloatArray]:
     """The columns' bounds, just as the checker reads the case."""
     arcs, count = lp.arcs, lp.arc_count
     lower, upper = np.zeros(count + arcs.node_count), np.ones(count + arcs.node_count)
-    lower[count + arcs.sinks] = 1
+    lower[count + arcs.needed] = 1
     for column, held in case:
         if column < count and held:
             head = arcs.heads[column]
