@@ -73,6 +73,7 @@ def test_each_step_holds_up_to_its_exact_limit():
         ([table(0, 2, 1)], "lone terminal"),
         ([table(2, 0, 5)], "dearer than an arc"),
         ([table(2, 1, 3)], "dearer than its two parts"),
+        ([table(2, 3, 10)], "dearer than its two parts"),
         ([table(unit=2)], "dearer than an arc"),
         ([table(unit=0)], "no unit"),
         ([table(entry=2**64)], "out of range"),
@@ -90,6 +91,22 @@ def test_version_1_has_none_of_them(steps):
     assert accepts(FORK, 4 if len(steps) == 1 else 2, steps)
     with pytest.raises(InvalidCertificate, match=r"unknown|too many parts"):
         check(FORK, 2, steps, version=1)
+
+
+@pytest.mark.parametrize("cost", [1, 63, 64, 127, 128, 255, 256, 2**62])
+@pytest.mark.parametrize("root", range(3))
+def test_the_entries_of_a_row_do_not_spill_into_each_other(cost, root):
+    sinks = sorted({0, 1, 2} - {root})
+    star = Statement(3, [(root, sink, cost) for sink in sinks], True, [root, *sinks])
+
+    def with_last(entry):
+        rows = [[cost * (node != sink) for node in range(3)] for sink in sinks]
+        rows.append([entry if node == root else cost for node in range(3)])
+        return [{"unit": 1, "table": rows}]
+
+    assert accepts(star, 1, with_last(1)) and accepts(star, 2 * cost, with_last(2 * cost))
+    with pytest.raises(InvalidCertificate, match="dearer"):
+        check(star, 1, with_last(2 * cost + 1))
 
 
 def random_statement(rng):
