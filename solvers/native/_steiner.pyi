@@ -200,6 +200,16 @@ class Case:
     ) -> CaseBound: ...
     def restrict(self, model: CutModel, /) -> None: ...
 
+class Multipliers:
+    """A copy of the duals and the domain of a model that is at the root of its search."""
+
+    def __init__(self, model: CutModel, /) -> None: ...
+
+def solve_by_partitions(
+    instance: Instance, bound: Dual | CutModel | Multipliers, work: int, trial: int, bytes: int, /
+) -> None:
+    """A model must be at the root of its search."""
+
 def make_case(
     node_count: int,
     tails: _Ids,

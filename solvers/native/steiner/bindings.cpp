@@ -241,6 +241,7 @@ NB_MODULE(_steiner, module) {
   module.def("make_instance", &make_instance);
   bind_proof(module);
   bind_cut_model(module);
+  bind_treewidth(module);
   bind_arc_graph(module);
   bind_prizes(module);
 }

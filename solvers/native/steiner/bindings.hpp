@@ -23,5 +23,6 @@ void bind_proof(nb::module_& module);
 void bind_cut_model(nb::module_& module);
 void bind_arc_graph(nb::module_& module);
 void bind_prizes(nb::module_& module);
+void bind_treewidth(nb::module_& module);
 
 }  // namespace treemip::steiner

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from treemip.solvers.core.run import Run
-from treemip.solvers.native._steiner import Instance
+from treemip.solvers.native._steiner import Instance, Multipliers
 from treemip.solvers.steiner.engine.branch_and_cut import BranchAndCut
 from treemip.solvers.steiner.engine.presolve import EXTENSION_DEPTH, presolve
 from treemip.solvers.steiner.engine.primal import improve_for
@@ -15,6 +15,7 @@ from treemip.solvers.steiner.engine.reductions import (
     reduce_graph,
 )
 from treemip.solvers.steiner.engine.subsets import try_subsets
+from treemip.solvers.steiner.engine.treewidth import try_before_lp, try_beside_lp
 from treemip.solvers.steiner.engine.windows import Windows
 
 _ROOT_WORK = 60_000  # per edge: about what the cutting planes of the root take
@@ -52,12 +53,15 @@ def _search(instance: Instance, run: Run, report: Report) -> None:
     def over() -> bool:
         return finished(instance) or run.expired()
 
-    def take_turns(advance: Callable[[float], bool | None]) -> None:
-        """Each time the work has doubled, the heuristics and the subset DP get a turn."""
+    def take_turns(
+        advance: Callable[[float], bool | None], root: Multipliers | None = None
+    ) -> None:
+        """Each time the work has doubled, the heuristics and the two DPs get a turn."""
         nonlocal share
         while not over():
             if advance(2 * instance.work + _ROOT_WORK // 3 * instance.edge_count):
                 return
+            try_beside_lp(instance, search.model, root)
             before, work = instance.upper, int(share * instance.work)
             if instance.edge_count > _MANY_EDGES:
                 windows.improve_for(instance, work, report)
@@ -72,14 +76,17 @@ def _search(instance: Instance, run: Run, report: Report) -> None:
         if over():
             return
         dual = previous.ascend_again() if previous else best_ascent(instance, 4)
+        try_before_lp(instance, _ROOT_WORK * instance.edge_count, dual)
         try_subsets(instance, _ROOT_WORK // (10 if previous else 1) * instance.edge_count, dual)
         report()
         if over():
             return
         search = BranchAndCut(instance, dual, previous, run, report)
         take_turns(search.cut_root)
-        if search.model.live_share() > _BRANCHING_SHARE:
-            take_turns(search.branch)
+        if not over() and search.model.live_share() > _BRANCHING_SHARE:
+            root = Multipliers(search.model)
+            try_beside_lp(instance, search.model, root)
+            take_turns(search.branch, root)
         if over():
             return
         search.model.conclude(EXTENSION_DEPTH)

@@ -1,0 +1,154 @@
+"""The dynamic programme over a decomposition, alone, against exhaustive search."""
+
+import random
+from functools import cache
+from itertools import product
+
+import networkx as nx
+import pytest
+
+import treemip as tm
+from support.engine import COSTS, SEEDS, case
+from treemip.models.core.network import Network
+from treemip.solvers.core.run import Run
+from treemip.solvers.native._steiner import Multipliers, solve_by_partitions
+from treemip.solvers.steiner.engine import entry, exact
+from treemip.solvers.steiner.engine.branch_and_cut import BranchAndCut
+from treemip.solvers.steiner.engine.reductions import ascend_somewhere, ignore
+
+PLENTY = 10**9
+
+
+@cache
+def many_terminals(seed):
+    """A partial k-tree with few Steiner nodes, and the best spanning tree over any of them."""
+    rng = random.Random(seed)
+    width, count, cost = rng.randint(3, 7), rng.randint(12, 30), rng.choice(COSTS)
+    steiner = rng.sample(range(count), 8)
+    bags, edges = [list(range(width))], [(v - 1, v) for v in range(1, width)]
+    for node in range(width, count):
+        bag = rng.choice(bags[-3:]).copy()
+        others = [v for v in bag if (v in steiner) != (node in steiner)] or bag[:1]
+        edges += [(v, node) for v in {*rng.sample(others, min(len(others), 3)), rng.choice(bag)}]
+        bag[rng.choice([i for i, v in enumerate(bag) if v not in steiner or i == 0])] = node
+        bags.append(bag)
+    costs = [cost(rng) * (1 if u in steiner or v in steiner else 2) for u, v in edges]
+    network = Network.from_arrays(*zip(*edges, strict=True), costs, node_count=count)
+    terminals = [v for v in range(count) if v not in steiner]
+    by_cost = sorted(zip(costs, edges, strict=True))
+
+    def spanning_cost(chosen):
+        part = {v: {v} for v in [*terminals, *chosen]}
+        total = 0
+        for price, (u, v) in by_cost:
+            if u in part and v in part and part[u] is not part[v]:
+                total += price
+                part.update(dict.fromkeys(both := part[u] | part[v], both))
+        return total if len(part[terminals[0]]) == len(part) else float("inf")
+
+    subsets = ([v for i, v in enumerate(steiner) if mask >> i & 1] for mask in range(256))
+    return tm.SteinerTree(network, terminals), min(map(spanning_cost, subsets))
+
+
+def without_bound(instance, run, report):
+    solve_by_partitions(instance, ascend_somewhere(instance), PLENTY, PLENTY // 100, PLENTY)
+
+
+def under_tightest_budget(instance):
+    """Leave an optimal tree to be found, and no room for a bound that is too high."""
+    solved = instance.fork()
+    exact.solve_exactly(solved, Run(), ignore)
+    instance.cut_off(solved.upper + (1 + solved.step % 2) * solved.step)
+
+
+def with_ascent(instance, run, report):
+    under_tightest_budget(instance)
+    dual = ascend_somewhere(instance, keep_chains=True)
+    solve_by_partitions(instance, dual, PLENTY, PLENTY // 100, PLENTY)
+
+
+def with_lp(instance, run, report):
+    under_tightest_budget(instance)
+    dual = ascend_somewhere(instance, keep_chains=True)
+    model = BranchAndCut(instance, dual, None, run, report).model
+    for _ in range(run.seed % 7):
+        model.take_steps(20_000)
+        model.price()
+        model.separate(0.005)
+    bound = Multipliers(model) if run.seed % 2 else model
+    solve_by_partitions(instance, bound, PLENTY, PLENTY // 100, PLENTY)
+
+
+@pytest.mark.parametrize("strategy", [without_bound, with_ascent, with_lp])
+@pytest.mark.parametrize(("cases", "seeds"), [(case, SEEDS), (many_terminals, SEEDS[::2])])
+def test_it_finds_and_proves_the_optimum(strategy, cases, seeds):
+    def alone(instance, run, report):
+        instance.remove_unreachable()
+        instance.reduce_by_degree()  # which leaves no edge of cost zero
+        if not instance.solved:
+            strategy(instance, run, report)
+
+    for seed in seeds:
+        problem, best = cases(seed)
+        # With no bound the cubes take a second each.
+        if not problem.network.directed and (
+            strategy is not without_bound or len(problem.network.costs) < 75
+        ):
+            outcome = entry.apply(alone, problem, Run(seed=seed))
+            slack = 0 if problem.integral else 1e-10 * best
+            assert best - slack <= outcome.bound <= best + slack / 1e4, seed
+            assert abs(problem.check(outcome.solution) - best) <= slack, seed
+
+
+def unit_grid(side):
+    graph = nx.grid_2d_graph(side, side)
+    return tm.SteinerTree(graph, [v for v in graph if v[0] % 2 == v[1] % 2 == 0])
+
+
+def attempt(problem, work=PLENTY, memory=PLENTY, run=None):
+    """Whether the programme solves the problem as it is, and the work that it takes."""
+    seen = []
+
+    def strategy(instance, run, report):
+        dual = ascend_somewhere(instance)
+        before = instance.work
+        solve_by_partitions(instance, dual, work, 0, memory)
+        seen.extend([instance.solved, instance.work - before])
+
+    entry.apply(strategy, problem, run or Run())
+    return seen
+
+
+def test_it_gives_up_at_its_limits_and_claims_nothing():
+    problem = unit_grid(7)
+    solved, work = attempt(problem)
+    assert solved
+    solved, spent = attempt(problem, work=work // 10)
+    assert not solved and spent < work / 3
+    assert not attempt(problem, memory=20_000)[0]
+    assert not attempt(problem, run=Run(deadline=0))[0]
+
+
+def test_a_wide_graph_is_refused_in_near_linear_work():
+    problem = unit_grid(60)
+    solved, work = attempt(problem)
+    assert not solved and work < 300 * len(problem.network.costs)
+
+
+def test_digraphs_and_free_edges_are_left_to_other_means():
+    assert not attempt(tm.SteinerTree(nx.cycle_graph(4).to_directed(), [0, 2], 0))[0]
+    ring = Network.from_arrays([0, 1, 2, 3], [1, 2, 3, 0], [0, 1, 1, 1])
+    assert not attempt(tm.SteinerTree(ring, [0, 2]))[0]
+
+
+def test_the_engine_closes_a_wide_gap_on_a_narrow_graph():
+    """Skutella's graph in two levels, after Byrka, Grandoni, Rothvoss and Sanità."""
+    points = range(1, 8)
+    graph = nx.Graph(("root", (a,)) for a in points)
+    for a, b, c in product(points, repeat=3):
+        if (a & b).bit_count() % 2:
+            graph.add_edges_from([((a,), (b, c)), ((c, a), ("terminal", c, b))])
+    terminals = ["root", *(("terminal", *pair) for pair in product(points, repeat=2))]
+    result = tm.solve(tm.SteinerTree(graph, terminals), "engine", time_limit=60)
+    # Each of the eight set covers needs three sets, and each terminal an edge.
+    assert (result.status, result.cost) == ("optimal", 8 * 3 + 49)
