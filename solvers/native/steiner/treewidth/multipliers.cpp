@@ -4,7 +4,7 @@ namespace treemip::steiner {
 
 namespace {
 
-constexpr double kSetSizePerNode = 100;
+constexpr std::size_t kMaxMembers = 4'000'000;  // further cuts are left out, to save memory
 
 }  // namespace
 
@@ -16,7 +16,7 @@ Multipliers::Multipliers(const Dual& dual, Flags banned_arcs, Flags required_nod
       balance(graph->node_count(), 0),
       opened(graph->node_count(), 0),
       net(graph->cost),
-      last_cut_(graph->node_count(), kNone) {}
+      height_(graph->node_count(), 0) {}
 
 Multipliers::Multipliers(const Dual& dual, Flags banned_arcs, Context& context)
     : Multipliers(dual, std::move(banned_arcs), dual.graph->is_terminal) {
@@ -32,7 +32,12 @@ Multipliers::Multipliers(const CutModel& model)
     if (row.set.empty()) {
       balance[row.sink] = static_cast<Cost>(value);
     } else {
-      add_cut(row.set, row.sink, static_cast<Cost>(value), context);
+      NestedCuts cut{{}, row.sink};
+      for (const int node : row.set) {
+        cut.members.push_back({node, static_cast<Cost>(value)});
+        if (required[node]) cut.sink = kNone;
+      }
+      add_cuts(std::move(cut), context);
     }
   }
   for (const int arc : graph->arcs()) net[arc] -= balance[graph->tail[arc]];
@@ -64,25 +69,28 @@ bool Multipliers::admits(double value) {
   return true;
 }
 
-void Multipliers::add_cut(const std::vector<int>& set, int sink, Cost value, Context& context) {
-  const int index = count_of(cuts);
-  for (const int node : set) {
-    last_cut_[node] = index;
-    if (required[node]) sink = kNone;
-  }
-  for (const int node : set)
+void Multipliers::add_cuts(NestedCuts nested, Context& context) {
+  const auto& members = nested.members;
+  if (members.empty() || member_count_ + members.size() > kMaxMembers) return;
+  member_count_ += members.size();
+  for (const auto [node, height] : members) height_[node] = height;
+  for (const auto [node, height] : members)
     for (const int arc : graph->entering(node))
-      if (last_cut_[graph->tail[arc]] != index) net[arc] -= value;
-  if (sink != kNone) opened[sink] += value;
-  cuts.push_back({set, sink, value});
-  context.spend(2 * set.size());
+      net[arc] -= std::max<Cost>(height - height_[graph->tail[arc]], 0);
+  for (const auto& member : members) height_[member.node] = 0;
+  if (nested.sink != kNone) opened[nested.sink] += members[0].height;
+  context.spend(3 * members.size());
+  cuts.push_back(std::move(nested));
 }
 
 void Multipliers::add_chains(const Dual& dual, Context& context) {
-  for_each_set(dual, kSetSizePerNode, context,
-               [&](const std::vector<int>& set, int sink, Cost value) {
-                 if (admits(static_cast<double>(value))) add_cut(set, sink, value, context);
-               });
+  for (const Chain& chain : dual.chains) {
+    if (context.stopped() || !admits(static_cast<double>(chain.total))) return;
+    NestedCuts nested{{}, kNone};
+    for (const auto [node, level] : chain.members)
+      if (level < chain.total) nested.members.push_back({node, chain.total - level});
+    add_cuts(std::move(nested), context);
+  }
 }
 
 }  // namespace treemip::steiner

@@ -10,11 +10,16 @@ constexpr Cost kNoArc = 2 * kInfinity;
 
 class Multipliers {
  public:
-  // A tree that holds the sink enters the set. With a required node in it, the sink is kNone.
-  struct Cut {
-    std::vector<int> set;
+  // Nested sets, each of which a tree must enter if it holds the sink. The sink is kNone if the
+  // smallest set holds a required node.
+  struct NestedCuts {
+    struct Member {
+      int node;
+      Cost height;  // the multipliers of the sets that hold it
+    };
+
+    std::vector<Member> members;  // the highest first
     int sink;
-    Cost value;
   };
 
   // Of the dual's chains, if it has kept them.
@@ -30,7 +35,7 @@ class Multipliers {
   std::shared_ptr<const Digraph> graph;
   int root;
   Flags banned, required;  // arcs and nodes, as every tree within the budget has them
-  std::vector<Cut> cuts;
+  std::vector<NestedCuts> cuts;
   std::vector<Cost> balance;  // of each Steiner node, for the row that makes it no leaf
   std::vector<Cost> opened;   // the value of the cuts that a node is the sink of
   std::vector<Cost> net;      // an arc's cost less the multipliers of its rows
@@ -40,11 +45,12 @@ class Multipliers {
 
   // Whether the sums still cannot overflow with this much more.
   bool admits(double value);
-  void add_cut(const std::vector<int>& set, int sink, Cost value, Context& context);
+  void add_cuts(NestedCuts nested, Context& context);
   void add_chains(const Dual& dual, Context& context);
 
   double total_ = 0;
-  std::vector<int> last_cut_;  // that holds each node
+  std::size_t member_count_ = 0;
+  std::vector<Cost> height_;  // zero between calls
 };
 
 }  // namespace treemip::steiner

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <tuple>
 
 namespace treemip::steiner {
 
@@ -18,8 +19,7 @@ OutsideBound::OutsideBound(const Multipliers& multipliers, const Decomposition& 
       graph_(*multipliers.graph),
       decomposition_(decomposition),
       leaf_of_(leaf_of),
-      cuts_of_(graph_.node_count()),
-      mask_of_(multipliers.cuts.size(), 0) {
+      memberships_(graph_.node_count()) {
   double size = 0;
   for (const int node : graph_.nodes()) {
     node_term_.push_back(multipliers.node_term(node));
@@ -28,8 +28,9 @@ OutsideBound::OutsideBound(const Multipliers& multipliers, const Decomposition& 
   usable_ = size <= kLargestSum;
   if (!usable_) return;
   for (int index = 0; index < count_of(multipliers.cuts); ++index) {
-    for (const int node : multipliers.cuts[index].set) cuts_of_[node].push_back(index);
-    context.spend(multipliers.cuts[index].set.size());
+    const auto& members = multipliers.cuts[index].members;
+    for (const auto [node, height] : members) memberships_[node].push_back({index, height});
+    context.spend(2 * members.size());
   }
   sum_inner_terms(context);
 }
@@ -54,13 +55,22 @@ void OutsideBound::sum_inner_terms(Context& context) {
         cover(spans[node], {leaf, leaf});
     add_term(spans[node], node_term_[node]);
   }
-  for (int index = 0; index < count_of(multipliers_.cuts); ++index) {
-    const auto& [set, sink, value] = multipliers_.cuts[index];
-    Span span = sink == kNone ? Span{count, kNone} : spans[sink];
-    for (const int node : set)
-      if (multipliers_.required[node]) cover(span, spans[node]);
-    sink_span_.push_back(span);
-    if (sink == kNone) add_term(span, value);
+  for (const auto& [members, sink] : multipliers_.cuts) {
+    std::vector<Sinks>& sinks = sinks_.emplace_back();
+    if (sink != kNone) {
+      sinks.push_back({members[0].height, spans[sink]});
+      continue;
+    }
+    Span span{count, kNone};
+    for (const auto [node, height] : members) {
+      const Span more = spans[node];
+      if (!multipliers_.required[node] || (more.first >= span.first && more.last <= span.last))
+        continue;
+      if (!sinks.empty()) add_term(span, sinks.back().height - height);
+      cover(span, more);
+      sinks.push_back({height, span});
+    }
+    if (!sinks.empty()) add_term(span, sinks.back().height);
   }
   std::vector<int> parent(count, count - 1), path;
   for (int index = 0; index < count; ++index)
@@ -103,23 +113,29 @@ void OutsideBound::focus(int index, Context& context) {
 
 void OutsideBound::group_cuts(int index, Context& context) {
   const Branch& branch = decomposition_[index];
-  std::vector<int> met;
-  for (int place = 0; place < count_of(branch.boundary); ++place) {
-    for (const int cut : cuts_of_[branch.boundary[place]]) {
-      if (!mask_of_[cut]) met.push_back(cut);
-      mask_of_[cut] |= Mask{1} << place;
-    }
-    context.spend(cuts_of_[branch.boundary[place]].size() / 2);
-  }
+  std::vector<std::tuple<int, Cost, int>> met;
+  for (int place = 0; place < count_of(branch.boundary); ++place)
+    for (const auto [cuts, height] : memberships_[branch.boundary[place]])
+      met.emplace_back(cuts, height, place);
+  std::sort(met.begin(), met.end(), std::greater<>());
+  const auto is_inner = [&](const Sinks& sinks) {
+    return sinks.span.first >= branch.first && sinks.span.last <= index;
+  };
   groups_.clear();
-  for (const int cut : met) {
-    const Span span = sink_span_[cut];
-    const Mask nodes = std::exchange(mask_of_[cut], 0);
-    if (span.last == kNone) continue;  // its sink has no edges left
-    const bool inner = span.first >= branch.first && span.last <= index;
-    const Cost value = multipliers_.cuts[cut].value, unreached = inner ? 0 : value;
-    constant_ -= unreached;
-    groups_.push_back({nodes, value, unreached});
+  for (int at = 0; at < count_of(met);) {
+    const int cuts = std::get<0>(met[at]);
+    const auto outer = std::partition_point(sinks_[cuts].begin(), sinks_[cuts].end(), is_inner);
+    const Cost ceiling = outer == sinks_[cuts].end() ? 0 : outer->height;
+    Mask nodes = 0;
+    for (Cost height = std::get<1>(met[at]); height > 0;) {
+      nodes |= Mask{1} << std::get<2>(met[at++]);
+      const Cost next =
+          at < count_of(met) && std::get<0>(met[at]) == cuts ? std::get<1>(met[at]) : 0;
+      const Cost unreached = std::max<Cost>(std::min(height, ceiling) - next, 0);
+      constant_ -= unreached;
+      if (next < height) groups_.push_back({nodes, height - next, unreached});
+      height = next;
+    }
   }
   std::sort(groups_.begin(), groups_.end(),
             [](const Group& a, const Group& b) { return a.nodes < b.nodes; });
@@ -131,7 +147,7 @@ void OutsideBound::group_cuts(int index, Context& context) {
       groups_[kept++] = group;
     }
   groups_.resize(kept);
-  context.spend(8 * met.size());
+  context.spend(12 * met.size());
 }
 
 bool OutsideBound::fits(const Table& table, const Entry& entry, Cost budget) {

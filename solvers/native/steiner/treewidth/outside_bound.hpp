@@ -25,6 +25,17 @@ class OutsideBound {
     int first, last;
   };
 
+  // The sinks in the nested cuts up to this height.
+  struct Sinks {
+    Cost height;
+    Span span;
+  };
+
+  struct Membership {
+    int cuts;
+    Cost height;
+  };
+
   // The cuts that hold the same nodes of the boundary.
   struct Group {
     Mask nodes;
@@ -55,13 +66,12 @@ class OutsideBound {
   const std::vector<int>& leaf_of_;
   bool usable_ = false;  // unless the sums could overflow
 
-  std::vector<std::vector<int>> cuts_of_;  // each node
-  std::vector<Span> sink_span_;            // of its terminals, or else of its sink
+  std::vector<std::vector<Membership>> memberships_;  // of each node
+  std::vector<std::vector<Sinks>> sinks_;             // of each nest of cuts, the highest first
   std::vector<Cost> node_term_;
   Cost total_ = 0;
   std::vector<Cost> inner_before_;  // the terms that lie within the branches before this one
 
-  std::vector<Mask> mask_of_;  // each cut
   Cost constant_ = 0;
   Mask root_bit_ = 0, steiner_nodes_ = 0;
   Terms terms_[kMaxWidth];
