@@ -16,9 +16,11 @@ from treemip.models.steiner.steiner_tree import restate
 from treemip.models.steiner.variant import Variant
 from treemip.solvers.core.hub import HubSolver, SteinerAlgorithm
 from treemip.solvers.core.incumbent import Incumbent
+from treemip.solvers.core.method import Promise
 from treemip.solvers.core.run import Outcome, Run
 from treemip.solvers.core.screening import require_reachable
 from treemip.solvers.native._steiner import INFINITY, PrizeInstance, make_prize_instance
+from treemip.solvers.prizes.branching import branching_turns, suits_branching
 from treemip.solvers.prizes.presolve import presolve
 from treemip.solvers.steiner.calls import bound_of
 from treemip.solvers.steiner.engine.reductions import finished
@@ -80,9 +82,11 @@ class _Search:
         whole = self._whole
         if isinstance(solve, SteinerAlgorithm) and solve.method.is_engine:
             self._split()
+            if solve.method.promise is Promise.EXACT:
+                self._branch()
         else:
             whole.reduce_by_degree()
-        waiting = [part for part in (*self._parts, whole) if not part.solved]
+        waiting = [part for part in (*self._parts, whole) if self._is_open(part)]
         cut_short = []  # they get the time that the others leave
         for part in waiting:
             share = self._run if part is waiting[-1] else self._run.share(0.5)
@@ -110,12 +114,37 @@ class _Search:
             presolve(part, self._report)
             presolve(whole, self._report)
 
+    def _branch(self) -> None:
+        """Search the parts that this suits, always the one with the highest ceiling."""
+        whole, searches = self._whole, {}
+        for part in (*self._parts, whole):
+            part.accept(whole)
+            if suits_branching(part):
+                searches[part] = branching_turns(
+                    part, self._step() // 2
+                )  # it shrinks with the value
+        while searches and not self._run.expired():
+            part = max(searches, key=lambda part: part.ceiling)
+            part.accept(whole)
+            if next(searches[part], True):
+                del searches[part]
+            whole.accept(part)
+            self._report()
+
+    def _step(self) -> int:
+        """The least gain that is sought."""
+        value = self._all_prizes - self._whole.best_profit
+        return max(self._scaling.grain, int(self._scaling.tolerance * value))
+
+    def _is_open(self, part: PrizeInstance) -> bool:
+        return part.ceiling >= self._whole.best_profit + self._step()
+
     def _hand_on(
         self, part: PrizeInstance, run: Run, solve: HubSolver, then: VariantSolver
     ) -> None:
         part.accept(self._whole)
         weights, tails, heads, costs, required = part.remainder()
-        if part.solved or run.expired():
+        if not self._is_open(part) or run.expired():
             return
         grain, exact = self._scaling.grain, not self._scaling.tolerance
 

@@ -181,6 +181,7 @@ void bind_search(nb::class_<Instance>& instance) {
             return std::pair(std::move(window.edges), window.cost);
           },
           WithoutGil())
+      .def("anneal", &anneal, WithoutGil())
       .def("mutate", &mutate, WithoutGil())
       .def(
           "adopt",
@@ -243,6 +244,7 @@ NB_MODULE(_steiner, module) {
   bind_cut_model(module);
   bind_treewidth(module);
   bind_arc_graph(module);
+  bind_node_search(module);
   bind_prizes(module);
 }
 

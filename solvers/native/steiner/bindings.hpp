@@ -22,6 +22,7 @@ const std::vector<int>& present_edges(AnyInstance& instance, const std::vector<i
 void bind_proof(nb::module_& module);
 void bind_cut_model(nb::module_& module);
 void bind_arc_graph(nb::module_& module);
+void bind_node_search(nb::module_& module);
 void bind_prizes(nb::module_& module);
 void bind_treewidth(nb::module_& module);
 

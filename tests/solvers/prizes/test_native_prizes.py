@@ -4,45 +4,13 @@ import math
 from random import Random
 
 import networkx as nx
-import numpy as np
 import pytest
 
 import treemip as tm
 from support.engine import COSTS, SEEDS, case
 from support.exhaustive import assert_exact
+from support.prizes import assert_tree_is_real, best_profit, random_arrays
 from treemip.solvers.native._steiner import INFINITY, make_prize_instance
-
-
-def random_arrays(seed):
-    """Weights, tails, heads, costs and required nodes."""
-    rng = Random(seed)
-    count = rng.randint(1, 9)
-    pairs = [(rng.randrange(v), v) for v in range(1, count) if rng.random() < 0.95]
-    pairs += [rng.choices(range(count), k=2) for _ in range(rng.randint(0, 2 * count))]
-    cheapest, dearest = rng.choice([(0, 0), (0, 2), (2, 2), (1, 6), (4, 9)])
-    lightest, heaviest = rng.choice([(-4, 4), (0, 4), (0, 12), (-9, 12)])
-    share = rng.choice([0.5, 1])
-    weights = [rng.randint(lightest, heaviest) * (rng.random() < share) for _ in range(count)]
-    costs = [rng.randint(cheapest, dearest) for _ in pairs]
-    required = rng.sample(range(count), min(count, rng.choice([0, 0, 0, 1, 1, 2, 3])))
-    columns = weights, [u for u, _ in pairs], [v for _, v in pairs], costs, required
-    return [np.array(column, dtype=np.int64) for column in columns]
-
-
-def best_profit(weights, tails, heads, costs, required):
-    """Kruskal's tree on every set of nodes."""
-    edges = sorted(zip(costs.tolist(), tails.tolist(), heads.tolist(), strict=True))
-    needed, best = sum(1 << node for node in required.tolist()), -INFINITY
-    for chosen in range(1, 1 << len(weights)):
-        if chosen & needed == needed:
-            part = {v: v for v in range(len(weights)) if chosen >> v & 1}
-            profit = sum(weights[list(part)].tolist())
-            for cost, u, v in edges:
-                if u in part and v in part and part[u] != part[v]:
-                    part = {x: part[u] if name == part[v] else name for x, name in part.items()}
-                    profit -= cost
-            best = max(best, profit) if len(set(part.values())) == 1 else best
-    return best
 
 
 def profit_left(instance):
@@ -52,20 +20,13 @@ def profit_left(instance):
     return max(held, instance.best_profit)
 
 
-def assert_tree_is_real(instance, weights, tails, heads, costs, required):
-    edges = instance.best_edges()
-    tree = nx.MultiGraph(zip(tails[edges].tolist(), heads[edges].tolist(), strict=True))
-    tree.add_node(instance.best_node)
-    assert nx.is_tree(tree) and set(required.tolist()) <= set(tree)
-    assert weights[list(tree)].sum() - costs[edges].sum() >= instance.best_profit
-
-
 STEPS = {
     "degree": lambda instance: instance.reduce_by_degree(),
     "detours": lambda instance: instance.remove_detours(),
     "profitable": lambda instance: instance.require_profitable_nodes(),
     "dual": lambda instance: instance.reduce_by_dual(instance.ascend()),
     "guided": lambda instance: instance.reduce_by_dual(instance.ascend(guided=True)),
+    "anneal": lambda instance: instance.anneal(2000),
     "construct": lambda instance: instance.construct(0.5, 1),
 }
 

@@ -1,5 +1,6 @@
 #include "steiner/primal/heuristics.hpp"
 
+#include "steiner/primal/node_annealing.hpp"
 #include "steiner/primal/trees.hpp"
 
 namespace treemip::steiner {
@@ -57,6 +58,18 @@ void mutate(Instance& instance, int passes) {
     weight[arc] =
         (price[graph->tail[arc]] + price[graph->head[arc]]) * (1 - random.fraction() / 10);
   construct_weighted(instance, weight, graph->root, passes);
+}
+
+void anneal(Instance& instance, std::int64_t work) {
+  const auto graph = instance.view();
+  Context& context = instance.context();
+  const Tree best = refresh_elites(instance, 1, 1);
+  if (graph->directed || !best.exists()) return;
+  const int root = graph->terminals[context.random.below(count_of(graph->terminals))];
+  const Tree start = spanning_tree(*graph, nodes_of(*graph, best), root, context);
+  const Flags nodes = anneal_nodes(*graph, std::vector<Cost>(graph->node_count(), 0),
+                                   graph->is_terminal, root, start.arcs, work, context);
+  finish(instance, *graph, spanning_tree(*graph, nodes, graph->root, context), 3);
 }
 
 void adopt(Instance& instance, const std::vector<int>& edges, int passes) {

@@ -15,6 +15,9 @@ void construct_weighted(Instance& instance, const std::vector<double>& weight, i
 // Regrows one of the best trees with some of its nodes shunned and some others favoured.
 void mutate(Instance& instance, int passes);
 
+// Anneals the best tree of an undirected graph for about so much work.
+void anneal(Instance& instance, std::int64_t work);
+
 // Finds the tree within some edges of the present graph, and improves it.
 void adopt(Instance& instance, const std::vector<int>& edges, int passes);
 

@@ -4,6 +4,7 @@
 #include "steiner/bindings.hpp"
 #include "steiner/prizes/prize_dual.hpp"
 #include "steiner/prizes/prize_reductions.hpp"
+#include "steiner/prizes/prize_search.hpp"
 #include "steiner/prizes/prize_trees.hpp"
 #include "steiner/reduce/reductions.hpp"
 
@@ -62,6 +63,7 @@ void bind_prizes(nb::module_& module) {
       .def_prop_ro("edge_count", [](const Self& self) { return self.graph.edge_count(); })
       .def_prop_ro("terminal_count", [](const Self& self) { return self.graph.terminal_count(); })
       .def_prop_ro("stopped", [](Self& self) { return self.context().spend(0); })
+      .def_prop_ro("work", [](Self& self) { return self.context().work(); })
       .def("best_edges", &Self::best_edges, WithoutGil())
       .def("lower_ceiling", &Self::lower_ceiling)
       .def("start_from",
@@ -84,6 +86,8 @@ void bind_prizes(nb::module_& module) {
           "remove_detours",
           [](Self& self) { remove_detours(self.graph, self.weight_by_label(), self.context()); },
           WithoutGil())
+      .def(
+          "anneal", [](Self& self, std::int64_t work) { anneal(self, work); }, WithoutGil())
       .def("require_profitable_nodes", &require_profitable_nodes, WithoutGil())
       .def(
           "ascend", [](Self& self, bool guided) { return ascend(self, guided); },
@@ -108,6 +112,15 @@ void bind_prizes(nb::module_& module) {
             adopt(self, present_edges(self, edges), passes);
           },
           WithoutGil());
+  module.def(
+      "search_nodes",
+      [](Self& self, Cost step) {
+        require(self.graph.terminal_count() > 0 && self.has_tree(),
+                "the search needs a required node and a tree");
+        return search_nodes(self, std::clamp(step, self.grain(), kMaxTreeCost));
+      },
+      nb::keep_alive<0, 1>(), WithoutGil());
+  module.def("is_shallow", [](Self& self) { return is_shallow(*self.view()); });
   module.def("make_prize_instance", &make_prize_instance);
 }
 

@@ -57,7 +57,7 @@ std::vector<Cost> prices_of_absence(const PrizeDual& result) {
 
 }  // namespace
 
-PrizeDual ascend(PrizeInstance& instance, bool guided) {
+PrizeDual ascend(PrizeInstance& instance, bool guided, bool keep_chains) {
   const auto view = instance.view();
   const std::vector<int>& required = view->required;
   const int root =
@@ -67,7 +67,7 @@ PrizeDual ascend(PrizeInstance& instance, bool guided) {
   Tree guide;
   if (guided && root != kNone) guide.arcs = redraw_best(instance, root).arcs;
   Payments payments = open_accounts(result);
-  ascend(result.dual, view->terminals, {false, &guide, &payments}, instance.context());
+  ascend(result.dual, view->terminals, {keep_chains, &guide, &payments}, instance.context());
   result.purse = std::move(payments.purse);
   if (root == kNone)
     order_starts(result, payments.load);

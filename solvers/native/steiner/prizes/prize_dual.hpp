@@ -21,7 +21,7 @@ struct PrizeDual {
 };
 
 // From a random required node, if there is one. Lowers the instance's ceiling.
-PrizeDual ascend(PrizeInstance& instance, bool guided);
+PrizeDual ascend(PrizeInstance& instance, bool guided, bool keep_chains = false);
 
 // Removes the edges that would cost too much, and requires the nodes that it would cost too much
 // to leave out.

@@ -47,6 +47,7 @@ class PrizeInstance {
   // Whether the node was in the best tree of the reduced graph that has been seen.
   bool is_favoured(int node) const { return favoured_[graph.label(node)]; }
 
+  Cost grain() const { return grain_; }
   Cost best_profit() const { return best_profit_; }
   // The least profit that is worth finding.
   Cost goal() const { return best_profit_ + grain_; }

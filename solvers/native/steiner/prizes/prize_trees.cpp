@@ -2,6 +2,7 @@
 // chooses again. The two take turns.
 #include "steiner/prizes/prize_trees.hpp"
 
+#include "steiner/primal/node_annealing.hpp"
 #include "steiner/primal/trees.hpp"
 
 namespace treemip::steiner {
@@ -47,6 +48,15 @@ class PrizeSearch {
       if (via[node] != kNone) held.push_back(node);
     pose(start, std::move(held));
     refine(polished(pruned_tree(steiner_, via, start)), passes);
+  }
+
+  void span(const Flags& nodes, int root) {
+    std::vector<int> held;
+    for (const int node : graph_.nodes())
+      if (nodes[node]) held.push_back(node);
+    pose(root, std::move(held));
+    const Tree tree = spanning_tree(steiner_, nodes, root, context_);
+    if (tree.exists()) instance_.offer(best_subtree(tree));
   }
 
  private:
@@ -186,6 +196,28 @@ void construct(PrizeInstance& instance, double noise, int passes) {
   for (double& value : pull) value = noise * random.fraction() / 2;
   const auto share = [&](int arc) { return 1 - pull[graph.tail[arc]] - pull[graph.head[arc]]; };
   search.run(random_start(graph, random), share, passes);
+}
+
+void construct(PrizeInstance& instance, const std::vector<double>& share, int passes) {
+  if (nothing_to_find(instance)) return;
+  PrizeSearch search(instance);
+  const int start = random_start(search.graph(), instance.context().random);
+  search.run(start, [&](int arc) { return share[arc]; }, passes);
+}
+
+void span_nodes(PrizeInstance& instance, const Flags& nodes, int root) {
+  PrizeSearch(instance).span(nodes, root);
+}
+
+void anneal(PrizeInstance& instance, std::int64_t work) {
+  if (nothing_to_find(instance)) return;
+  const auto view = instance.view();
+  const PrizeTree start = redraw_best(instance, random_start(*view, instance.context().random));
+  if (start.top == kNone) return;
+  span_nodes(instance,
+             anneal_nodes(*view, view->weight, view->is_required, start.top, start.arcs, work,
+                          instance.context()),
+             start.top);
 }
 
 void adopt(PrizeInstance& instance, const std::vector<int>& edges, int passes) {
