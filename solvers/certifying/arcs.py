@@ -30,6 +30,11 @@ class Goal:
         scale = Fraction(_SMALL_DENOMINATORS) if coarse and spare >= 0 else Fraction(2) ** room
         return cls(scale, math.floor(value * scale) + 1)
 
+    @property
+    def ceiling(self) -> int:
+        """A cost at which an arc is useless by far, so that dearer ones can be given it too."""
+        return min(max(4 * self.bound, self.scale.numerator), 2**52)
+
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
@@ -67,7 +72,7 @@ class Arcs:
         sinks = self.sinks[self.sinks != root]
         return replace(self.narrowed(self.heads != root), root=root, sinks=sinks, needed=sinks)
 
-    def narrowed(self, kept: BoolArray, needed: IntArray | None = None) -> "Arcs":
+    def narrowed(self, kept: BoolArray | IntArray, needed: IntArray | None = None) -> "Arcs":
         columns = self.ids[kept], self.tails[kept], self.heads[kept], self.costs[kept]
         needed = self.needed if needed is None else np.append(self.needed, needed)
         return Arcs(self.statement, self.root, *columns, self.sinks, needed)
@@ -91,12 +96,8 @@ class Arcs:
 
 
 def _scaled(costs: CostArray, goal: Goal) -> IntArray:
-    """Rounded down, and capped where no tree could use the edge.
-
-    The scale is a power of 2, unless the costs are whole.
-    """
-    above, below = goal.scale.numerator, goal.scale.denominator
-    ceiling = min(max(4 * goal.bound, above), 2**52)
+    """Rounded down. The scale is a power of 2, unless the costs are whole."""
+    above, below, ceiling = goal.scale.numerator, goal.scale.denominator, goal.ceiling
     if costs.dtype.kind == "f" and (above * below).bit_count() == 1:  # ldexp then is exact
         with np.errstate(over="ignore"):
             scaled = np.ldexp(costs, above.bit_length() - below.bit_length())

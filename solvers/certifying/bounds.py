@@ -15,7 +15,7 @@ from treemip.solvers.core.run import Run
 from treemip.solvers.native._steiner import Case, CaseBound, CutModel, make_case
 
 _LEAST_TRIES, _MOST_TRIES = 4, 24  # each costs a pass over the graph, and may save the LP
-_LUCK = 2  # more tries may beat the best by so many times its lead over the worst
+_LUCK = 4  # more tries may beat the best by so many times its lead over the worst
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,7 @@ def first_ascent(graph: Arcs, goal: Goal, tree_edges: IntArray, toll: int, run: 
     statement, rng = graph.statement, Random(run.seed)
     roots = list(statement.terminals[:1] if statement.directed else statement.terminals)
     rng.shuffle(roots)
-    best, worst, task = None, goal.bound, None
+    best, task, values = None, None, []
     for attempt in range(_MOST_TRIES):
         root = roots[attempt // 2 % len(roots)]
         if task is None or task.arcs.root != root:
@@ -105,8 +105,9 @@ def first_ascent(graph: Arcs, goal: Goal, tree_edges: IntArray, toll: int, run: 
             task = Task(arcs, goal, toll, _away_from_root(arcs, tree_edges), run, rng)
         bound = task.bound(guided=attempt % 2 == 0)
         best = bound if best is None or bound.value > best.value else best
-        worst = min(worst, bound.value)
-        hopeless = goal.bound - best.value > _LUCK * (best.value - worst)
+        values.append(bound.value)
+        worst_of_its_kind = min(values[values.index(best.value) % 2 :: 2])
+        hopeless = goal.bound - best.value > _LUCK * (best.value - worst_of_its_kind)
         if best.closes or (hopeless and attempt + 1 >= _LEAST_TRIES):
             break
     assert best is not None

@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
+from treemip.models.core.certificate.checker import Statement
 from treemip.models.core.certificate.statement import bound_of, statement_of
 from treemip.models.core.costs import RELATIVE_TOLERANCE, same_cost
 from treemip.models.core.errors import InputError, SolverError, Stopped, VerificationError
@@ -19,6 +21,7 @@ from treemip.models.core.tree import Tree
 from treemip.models.core.types import IntArray
 from treemip.solvers.certifying.arcs import Arcs, Goal
 from treemip.solvers.certifying.bounds import first_ascent
+from treemip.solvers.certifying.bypass import bypassed, unfolded
 from treemip.solvers.certifying.search import steps_from
 from treemip.solvers.certifying.simplex_search import NoProof
 from treemip.solvers.certifying.steps import Step, certificate_of, within_memory
@@ -79,19 +82,32 @@ def _certificate(result: Result, run: Run) -> dict[str, Any]:
     if goal is None:
         goal, whole_costs = Goal(Fraction(1), 0), False
     else:
-        guide = _steiner_tree(result, transformation, run)
-        toll = goal.bound if transformation.one_root_arc else 0
-        graph = Arcs.of(statement, transformation.steiner.network, goal)
-        ascent = first_ascent(graph, goal, guide, toll, run)
-        try:
-            root, steps = ascent.task.arcs.root, within_memory(steps_from(ascent))
-        except NoProof as failure:
-            raise SolverError(_obstacle(result, transformation, failure.edges)) from None
+        root, steps = _proof(result, transformation, statement, goal, run)
     with collection_paused(), suppress(VerificationError):
         certificate = certificate_of(root, goal, steps, run, whole_costs=whole_costs)
         if same_cost(bound_of(transformation, statement, certificate, run.stop_if_expired), cost):
             return certificate
     raise SolverError(_TOO_FINE)
+
+
+def _proof(
+    result: Result, transformation: Transformation, statement: Statement, goal: Goal, run: Run
+) -> tuple[int, list[Step]]:
+    """The root and the steps."""
+    guide = _steiner_tree(result, transformation, run)
+    toll = goal.bound if transformation.one_root_arc else 0
+    graph, bypass = Arcs.of(statement, transformation.steiner.network, goal), None
+    if len(statement.limits) == bool(toll):  # a bypass would drop the weights of other limits
+        graph, bypass = bypassed(graph, goal, run)
+    ascent = first_ascent(graph, goal, guide, toll, run)
+    try:
+        steps = within_memory(chain([bypass] if bypass else [], steps_from(ascent)))
+    except NoProof as failure:
+        if failure.arcs is None:
+            raise SolverError(_TOO_FINE) from None
+        edges = unfolded(failure.arcs, bypass) % len(statement.edges)
+        raise SolverError(_obstacle(result, transformation, edges)) from None
+    return ascent.task.arcs.root, steps
 
 
 def _steiner_tree(result: Result, transformation: Transformation, run: Run) -> IntArray:
@@ -118,10 +134,8 @@ def _goal(
     return Goal.above(value - doubt, coarse=False)
 
 
-def _obstacle(result: Result, transformation: Transformation, edges: IntArray | None) -> str:
+def _obstacle(result: Result, transformation: Transformation, edges: IntArray) -> str:
     """Raises VerificationError if the edges make a tree that refutes the result."""
-    if edges is None:
-        return _TOO_FINE
     try:
         solution = transformation.undo(Tree(edges, transformation.steiner.required_ids[0]))
         cost = result.problem.check(solution)

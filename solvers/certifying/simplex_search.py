@@ -19,10 +19,10 @@ Case = tuple[tuple[int, bool], ...]  # columns, and whether the trees hold them
 
 
 class NoProof(Exception):
-    """The LP cannot reach the goal. `edges` are those of a cheaper tree, if that is why."""
+    """The LP cannot reach the goal. `arcs` are the ids of a cheaper tree, if that is why."""
 
-    def __init__(self, edges: IntArray | None = None) -> None:
-        self.edges = edges
+    def __init__(self, arcs: IntArray | None = None) -> None:
+        self.arcs = arcs
 
 
 def simplex_search(start: Bound) -> Iterator[Branch | Leaf]:
@@ -77,7 +77,7 @@ def _bound(lp: CutLp, goal: Goal, lower: FloatArray, upper: FloatArray) -> Leaf 
             return column
         if not lp.separate(point, upper):
             if column is None:
-                raise NoProof(lp.arcs.edges[point[: lp.arc_count] > 0.5])
+                raise NoProof(lp.arcs.ids[point[: lp.arc_count] > 0.5])
             return column
         lp.add_arcs(wanted)
 

@@ -35,6 +35,25 @@ class Units:
 
 
 @dataclass(frozen=True)
+class Bypass:
+    """The certificate lists the nodes. The rest says which arc was extended by which."""
+
+    nodes: IntArray
+    extended: IntArray
+    onward: IntArray
+
+    @property
+    def size(self) -> int:
+        return len(self.nodes)
+
+    def multiples(self) -> Iterator[int]:
+        yield from ()
+
+    def to_data(self, units: Units) -> dict[str, Any]:
+        return {"bypass": self.nodes.tolist()}
+
+
+@dataclass(frozen=True)
 class Branch:
     kind: str
     index: int
@@ -104,7 +123,7 @@ class Table:
         return {"unit": units.of([self.unit])[0], "table": self.rows.tolist()}
 
 
-Step = Branch | Leaf | Reduction | Table
+Step = Bypass | Branch | Leaf | Reduction | Table
 
 
 def within_memory(steps: Iterator[Step]) -> list[Step]:

@@ -233,6 +233,17 @@ def solve_by_partitions(
 ) -> None:
     """A model must be at the root of its search."""
 
+def bypass_nodes(
+    node_count: int,
+    tails: _Ids,
+    heads: _Ids,
+    costs: _Ids,
+    terminals: _Ids,
+    should_stop: Callable[[], bool],
+    /,
+) -> tuple[_Ids, _Ids, _Ids, _Ids, _Ids]:
+    """The nodes in order; the arcs' new heads and costs; and which arc was extended by which."""
+
 def make_case(
     node_count: int,
     tails: _Ids,

@@ -1,4 +1,4 @@
-"""The checker's reductions and tables: each is refused where it would lose a tree."""
+"""The checker's bypasses, reductions and tables: each is refused where it would lose a tree."""
 
 import random
 from itertools import combinations, product
@@ -86,9 +86,9 @@ def test_a_wrong_step_is_refused(steps, reason):
         check(FORK, 5, steps)
 
 
-@pytest.mark.parametrize("steps", [[table()], [reduction(leaf=EMPTY), EMPTY], [OVERPAID]])
-def test_version_1_has_none_of_them(steps):
-    assert accepts(FORK, 4 if len(steps) == 1 else 2, steps)
+@pytest.mark.parametrize("step", [table(), reduction(leaf=EMPTY), OVERPAID, {"bypass": []}])
+def test_version_1_has_none_of_them(step):
+    assert accepts(FORK, 2, steps := [step])
     with pytest.raises(InvalidCertificate, match=r"unknown|too many parts"):
         check(FORK, 2, steps, version=1)
 
@@ -177,6 +177,38 @@ def test_no_reduction_loses_a_tree_below_the_bound():
             steps.append(reduction(keep, need, leaf))
         assert all(arcs <= keep and held <= nodes for cost, arcs, nodes in trees if cost < bound)
     assert removed > 500 and required > 10
+
+
+@pytest.mark.parametrize(
+    ("steps", "reason"),
+    [
+        ([{"bypass": [1]}], "node 1 has more than two neighbours"),
+        ([{"bypass": [2]}], "a terminal is bypassed"),
+        ([{"bypass": [1, 1]}], "twice"),
+        ([{"bypass": [4]}], "out of range"),
+        ([{"bypass": []}], "has no leaf"),
+        ([{"arc": 1}, {"bypass": []}], "step 1 is unknown"),
+    ],
+)
+def test_a_wrong_bypass_is_refused(steps, reason):
+    with pytest.raises(InvalidCertificate, match=reason):
+        check(FORK, 5, steps)
+
+
+def test_a_bypass_keeps_the_optimum():
+    passed = 0
+    for rng in map(random.Random, range(300)):
+        statement = random_statement(rng)._replace(limits=())
+        inner = rng.sample(sorted({1, 2, 3, 4} - set(statement.terminals)), 2)
+        if not accepts(statement, 1, [bypass := {"bypass": inner}]):
+            continue
+        optimum, passed = min(cost for cost, _, _ in trees_of(statement)), passed + 1
+        # Three terminals are left, and one cut around both sinks makes the bound exact.
+        sinks = statement.terminals[1:]
+        leaves = [{**EMPTY, "hills": [[sinks[0], sinks, [weight]]]} for weight in range(13)]
+        assert any(accepts(statement, optimum, [bypass, leaf]) for leaf in leaves)
+        assert not any(accepts(statement, optimum + 1, [bypass, leaf]) for leaf in leaves)
+    assert passed > 80
 
 
 def exact_table(statement, scale):

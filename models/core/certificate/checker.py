@@ -6,7 +6,8 @@ Suppose that a tree costs less. Direct it away from the root, and prune its leav
 terminals. No cost and no weight of a limit is negative, so it is no dearer and keeps the limits.
 A case says which arcs the tree may use and which nodes it must hold. At first that is all arcs, and
 the terminals. A branch splits a case in two, a reduction narrows it, and a leaf or a table shows
-that the tree is not in it. When no case is left, there is no such tree.
+that the tree is not in it. When no case is left, there is no such tree. The first step may
+also bypass nodes, which turns the tree into one that has some of its arcs and is no dearer.
 
 Leaves and reductions take multiples of these inequalities off the costs, which leaves prices:
 
@@ -27,7 +28,7 @@ from itertools import accumulate, chain, islice, repeat
 from typing import Any, NamedTuple, TypeVar
 
 FORMAT = "treemip-certificate"
-VERSION = 2  # adds reductions, tables, and hills that are given by their rises
+VERSION = 2  # adds bypasses, reductions, tables, and hills that are given by their rises
 _END = 2**2200  # of all numbers: enough for any float's scale, and quick to compute with
 _LEAF = {"hills", "balances", "limits"}
 
@@ -100,6 +101,33 @@ class _Graph:
             self.tails, self.heads = self.tails + self.heads, self.heads + self.tails
             self.costs *= 2
 
+    def bypass(self, nodes: list[int]) -> None:
+        """Take out nodes that are no terminals and have at most two neighbours, one by one.
+
+        A tree that enters such a node goes on to the other neighbour, and only there. So each
+        entering arc is extended by the cheapest arc onwards. The arcs left over become loops.
+        """
+        tails, heads, costs = self.tails, self.heads, self.costs
+        arcs_at: dict[int, list[int]] = {node: [] for node in nodes}
+        _require(self.terminals.isdisjoint(nodes), "a terminal is bypassed")
+        _require(len(arcs_at) == len(nodes), "a node is bypassed twice")
+        for arc in self.polling(range(len(costs))):
+            for end in (tails[arc], heads[arc]):
+                arcs_at.get(end, []).append(arc)
+        for node in self.polling(nodes):
+            arcs = [arc for arc in arcs_at.pop(node) if tails[arc] != heads[arc]]
+            neighbours = {end for arc in arcs for end in (tails[arc], heads[arc])} - {node}
+            _require(len(neighbours) <= 2, f"node {node} has more than two neighbours")
+            onward: dict[int, int] = {}
+            for arc in (arc for arc in arcs if tails[arc] == node):
+                onward[heads[arc]] = min(costs[arc], onward.get(heads[arc], costs[arc]))
+            for arc in arcs:
+                others = onward.keys() - {tails[arc]} if heads[arc] == node else set()
+                heads[arc] = min(others, default=tails[arc])
+                if others:
+                    costs[arc] += onward[heads[arc]]
+                    arcs_at.get(heads[arc], []).append(arc)
+
     def polling(self, items: Iterable[T]) -> Iterator[T]:
         """The items, with a poll before each batch."""
         rest = iter(items)
@@ -131,6 +159,10 @@ def _check_steps(graph: _Graph, steps: Any, bound: int) -> None:
             is_open = item not in decided and item != ("node", graph.root)
             _require(is_open, f"step {number} decides nothing")
             open_cases += [(len(decided), {item: held}, arcs) for held in (True, False)]
+            continue
+        if step.keys() == {"bypass"} and number == 0 and graph.version > 1:
+            graph.bypass(_wholes(step["bypass"], sizes["node"]))
+            open_cases.append((0, {}, arcs))
             continue
         case = _Case(graph, decided, arcs)
         if step.keys() == _LEAF:

@@ -7,10 +7,12 @@ from threading import Event
 
 import networkx as nx
 import pytest
+from hypothesis import given
 
 import treemip as tm
-from support.graphs import hypercube_problem
-from treemip.solvers.certifying import prover, search, steps
+from support.exhaustive import steiner_optimum
+from support.graphs import hypercube_problem, small_steiner_problems
+from treemip.solvers.certifying import bypass, prover, search, steps
 from treemip.solvers.certifying.prover import certified
 from treemip.solvers.certifying.subsets import table_of
 from treemip.solvers.core.run import Run
@@ -19,7 +21,7 @@ SCALES = [1, 1, 0.1, 10**11, 2.0**70]
 
 
 def kinds(certificate):
-    names = {"node", "arc", "keep", "table"}
+    names = {"node", "arc", "bypass", "keep", "table"}
     return {name for step in certificate["steps"] for name in names & step.keys()}
 
 
@@ -71,6 +73,25 @@ def test_a_table_hides_no_false_optimum(monkeypatch):
     cost = problem.check(dearer)
     with pytest.raises(tm.VerificationError, match=f"calls {cost} optimal, but a tree costs"):
         certified(tm.Result(problem, tm.Status.OPTIMAL, "liar", 0, dearer, cost, cost), Run())
+
+
+@given(small_steiner_problems())
+def test_a_bypass_keeps_what_exhaustive_search_finds(problem):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(bypass, "_FEW_ARCS", 0)
+        result = tm.solve(problem, certify=True)
+    if (optimum := steiner_optimum(problem)) is not None:
+        assert problem.certified_bound(result.certificate) == pytest.approx(optimum, rel=1e-10)
+
+
+def test_a_long_ring_is_bypassed_and_hides_no_false_optimum():
+    problem = tm.SteinerTree(nx.cycle_graph(6000), [0, 1000, 2000])
+    certificate = tm.solve(problem, certify=True).certificate
+    assert len(certificate["steps"][0]["bypass"]) == 5997
+    assert problem.certified_bound(certificate) == 2000
+    detour = problem.parse([(node, (node + 1) % 6000) for node in range(1000, 6000)])
+    with pytest.raises(tm.VerificationError, match="calls 5000 optimal, but a tree costs 2000"):
+        certified(tm.Result(problem, tm.Status.OPTIMAL, "liar", 0, detour, 5000, 5000), Run())
 
 
 def test_a_wide_gap_with_few_terminals_gets_a_table(shared):

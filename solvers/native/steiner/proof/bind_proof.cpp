@@ -6,6 +6,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "steiner/bindings.hpp"
+#include "steiner/proof/bypass.hpp"
 #include "steiner/proof/case_bound.hpp"
 
 namespace treemip::steiner {
@@ -17,22 +18,41 @@ OutputArray<std::int64_t> as_integers(const std::vector<T>& values) {
   return to_numpy(std::vector<std::int64_t>(values.begin(), values.end()));
 }
 
+std::vector<Cost> checked_costs(const Integers& costs, const Integers& tails,
+                                const Integers& heads) {
+  require(tails.size() == heads.size() && tails.size() == costs.size(), "the lengths differ");
+  std::vector<Cost> values(costs.data(), costs.data() + costs.size());
+  for (const Cost cost : values)
+    require(cost >= 0 && cost <= kMaxTreeCost, "a cost is out of range");
+  return values;
+}
+
+nb::tuple bypass_nodes(std::int64_t node_count, const Integers& tails, const Integers& heads,
+                       const Integers& costs, const Integers& terminals,
+                       std::function<bool()> should_stop) {
+  const int count = checked_count(node_count, "the node count");
+  Bypass bypass(checked_ids(tails, count, "a tail"), checked_ids(heads, count, "a head"),
+                checked_costs(costs, tails, heads));
+  Flags is_terminal(count, 0);
+  for (const int node : checked_ids(terminals, count, "a terminal")) is_terminal[node] = 1;
+  Context context(0, Stop(std::move(should_stop)));
+  bypass.run(std::move(is_terminal), context);
+  return nb::make_tuple(as_integers(bypass.nodes), as_integers(bypass.heads),
+                        as_integers(bypass.costs), as_integers(bypass.extended),
+                        as_integers(bypass.onward));
+}
+
 Case make_case(std::int64_t node_count, const Integers& tails, const Integers& heads,
                const Integers& costs, int root, const Integers& terminals, const Integers& needed) {
   const int count = checked_count(node_count, "the node count");
+  std::vector<Cost> values = checked_costs(costs, tails, heads);
   auto from = checked_ids(tails, count, "a tail"), to = checked_ids(heads, count, "a head");
-  require(from.size() == to.size() && to.size() == costs.size(), "the lengths differ");
   require(std::is_sorted(to.begin(), to.end()), "the heads must be in order");
   require(root >= 0 && root < count, "the root is out of range");
-  for (std::size_t arc = 0; arc < to.size(); ++arc) {
+  for (std::size_t arc = 0; arc < to.size(); ++arc)
     require(from[arc] != to[arc] && to[arc] != root, "an arc is a loop or enters the root");
-    require(costs.data()[arc] >= 0 && costs.data()[arc] <= kMaxTreeCost, "a cost is out of range");
-  }
-  return {std::make_shared<Digraph>(count, std::move(from), std::move(to), root),
-          {costs.data(), costs.data() + costs.size()},
-          root,
-          checked_ids(terminals, count, "a terminal"),
-          checked_ids(needed, count, "a node")};
+  return {std::make_shared<Digraph>(count, std::move(from), std::move(to), root), std::move(values),
+          root, checked_ids(terminals, count, "a terminal"), checked_ids(needed, count, "a node")};
 }
 
 const CutModel& over(const Case& of, const CutModel& model) {
@@ -118,6 +138,7 @@ void bind_proof(nb::module_& module) {
       .def("bound", &bound_of, nb::arg("model").none(), nb::arg("factor"), nb::arg("guide"),
            nb::arg("goal"), nb::arg("seed"), nb::arg("should_stop"))
       .def("restrict", &restrict_model);
+  module.def("bypass_nodes", &bypass_nodes);
   module.def("make_case", &make_case);
   module.def("choose_branch", &choose_branch, WithoutGil());
   module.def(
