@@ -88,9 +88,9 @@ def test_a_wrong_step_is_refused(steps, reason):
 
 @pytest.mark.parametrize("step", [table(), reduction(leaf=EMPTY), OVERPAID, {"bypass": []}])
 def test_version_1_has_none_of_them(step):
-    assert accepts(FORK, 2, steps := [step])
+    assert accepts(FORK, 2, [step])
     with pytest.raises(InvalidCertificate, match=r"unknown|too many parts"):
-        check(FORK, 2, steps, version=1)
+        check(FORK, 2, [step], version=1)
 
 
 @pytest.mark.parametrize("cost", [1, 63, 64, 127, 128, 255, 256, 2**62])

@@ -11,6 +11,8 @@
 
 namespace treemip::steiner {
 
+using namespace proof;
+
 namespace {
 
 template <class T>

@@ -4,7 +4,7 @@
 #include "steiner/core/context.hpp"
 #include "steiner/core/cost.hpp"
 
-namespace treemip::steiner {
+namespace treemip::steiner::proof {
 
 // Each arc into such a node is extended by the cheapest arc onwards, and keeps its number. Arcs
 // that are left over become loops.
@@ -71,4 +71,4 @@ class Bypass {
   std::vector<int> degree_, waiting_;
 };
 
-}  // namespace treemip::steiner
+}  // namespace treemip::steiner::proof

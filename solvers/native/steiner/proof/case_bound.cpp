@@ -2,7 +2,7 @@
 
 #include "steiner/core/distances.hpp"
 
-namespace treemip::steiner {
+namespace treemip::steiner::proof {
 
 namespace {
 
@@ -110,4 +110,4 @@ CaseBound bound_case(const Case& of, Multipliers multipliers, const Tree& guide,
   return bound;
 }
 
-}  // namespace treemip::steiner
+}  // namespace treemip::steiner::proof

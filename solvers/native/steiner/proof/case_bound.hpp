@@ -3,7 +3,7 @@
 
 #include "steiner/proof/multipliers.hpp"
 
-namespace treemip::steiner {
+namespace treemip::steiner::proof {
 
 // The trees on these arcs that hold the needed nodes, and whose leaves are terminals.
 struct Case {
@@ -25,4 +25,4 @@ struct CaseBound {
 CaseBound bound_case(const Case& of, Multipliers multipliers, const Tree& guide, Cost goal,
                      Context& context);
 
-}  // namespace treemip::steiner
+}  // namespace treemip::steiner::proof

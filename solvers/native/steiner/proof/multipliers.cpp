@@ -1,6 +1,6 @@
 #include "steiner/proof/multipliers.hpp"
 
-namespace treemip::steiner {
+namespace treemip::steiner::proof {
 
 namespace {
 
@@ -79,4 +79,4 @@ Multipliers multipliers_of(const CutModel& model, double factor) {
   return multipliers;
 }
 
-}  // namespace treemip::steiner
+}  // namespace treemip::steiner::proof

@@ -3,7 +3,7 @@
 
 #include "steiner/lp/cut_model.hpp"
 
-namespace treemip::steiner {
+namespace treemip::steiner::proof {
 
 // Root cuts with one sink, summed: a node's height is the weight of the cuts that hold it. An arc
 // then pays only for its net climb, which is no more than it paid for the cuts.
@@ -28,4 +28,4 @@ void merge_hills(std::vector<Hill>& hills, int node_count);
 // The model's duals on the nodes of its instance's input, for costs `factor` times as large.
 Multipliers multipliers_of(const CutModel& model, double factor);
 
-}  // namespace treemip::steiner
+}  // namespace treemip::steiner::proof
