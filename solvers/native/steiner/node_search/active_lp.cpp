@@ -1,6 +1,6 @@
 // The LP on the active arcs, built afresh for each round of PDHG iterations.
 #include "steiner/lp/pdhg.hpp"
-#include "steiner/node_search/relaxation.hpp"
+#include "steiner/node_search/node_relaxation.hpp"
 
 namespace treemip::steiner {
 
@@ -14,9 +14,9 @@ constexpr double kArcSlack = 0.2, kBalanceSlack = -0.01;
 
 }  // namespace
 
-class Relaxation::ActiveLp {
+class NodeRelaxation::ActiveLp {
  public:
-  explicit ActiveLp(Relaxation& of)
+  explicit ActiveLp(NodeRelaxation& of)
       : of_(of),
         graph_(of.graph()),
         arc_column_(graph_.arc_count(), kNone),
@@ -202,7 +202,7 @@ class Relaxation::ActiveLp {
     end_row(shift_[node] += of_.nodes_[node].level);
   }
 
-  Relaxation& of_;
+  NodeRelaxation& of_;
   const Digraph& graph_;
   std::vector<int> arc_column_, node_column_, first_entering_, tails_;
   std::vector<Column> columns_;
@@ -213,7 +213,7 @@ class Relaxation::ActiveLp {
   Flags inside_;
 };
 
-Cost Relaxation::improve() {
+Cost NodeRelaxation::improve() {
   choose_active_arcs();
   ActiveLp(*this).iterate();
   price();

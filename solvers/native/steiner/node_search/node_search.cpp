@@ -21,14 +21,14 @@ constexpr double kDepthPerDoubling = 1.5;  // of the number of nodes
 constexpr double kSupport = 0.02;
 constexpr std::int64_t kMaxMemory = 300'000'000;  // bytes, in the waiting nodes
 
-bool is_nearly_integral(const Relaxation& relaxation) {
+bool is_nearly_integral(const NodeRelaxation& relaxation) {
   for (const int node : relaxation.graph().nodes())
     if (std::abs(relaxation.node_value(node) - 0.5) < 0.5 - kNearlyIntegral) return false;
   return true;
 }
 
 // A node that is fractional and has many children, or kNone if all are decided.
-int branching_node(const Relaxation& relaxation) {
+int branching_node(const NodeRelaxation& relaxation) {
   const Digraph& live = relaxation.graph();
   int chosen = kNone;
   double best = -1;
@@ -67,7 +67,7 @@ NodeSearch::NodeSearch(const Dual& start, std::vector<Cost> weights, Flags requi
   Cost raised = 0;
   for (const Chain& chain : start.chains) raised = capped_sum(raised, chain.total);
   const Cost gap = std::max(incumbent_->budget() + 1 - start.bound, raised / 1000);
-  Relaxation root(start, std::move(weights), std::move(required), gap, context);
+  NodeRelaxation root(start, std::move(weights), std::move(required), gap, context);
   stack_.push_back({std::move(root), start.bound, {}});
 }
 
@@ -92,7 +92,7 @@ bool NodeSearch::advance(std::int64_t work) {
 
 void NodeSearch::take_round() {
   Node& node = stack_.back();
-  Relaxation& relaxation = node.relaxation;
+  NodeRelaxation& relaxation = node.relaxation;
   if (prunes(node.bound)) return stack_.pop_back();
   node.rounds.push_back(relaxation.improve());
   node.bound = std::max(node.bound, node.rounds.back());
@@ -117,7 +117,7 @@ bool NodeSearch::has_stalled(const Node& node) const {
   return after - before <= pace.share * (static_cast<double>(incumbent_->budget()) - after);
 }
 
-void NodeSearch::round(const Relaxation& relaxation) {
+void NodeSearch::round(const NodeRelaxation& relaxation) {
   const std::int64_t start = context_.work();
   const Digraph& live = relaxation.graph();
   std::vector<double> share(graph_->arc_count(), 1);

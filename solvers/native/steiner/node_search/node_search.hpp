@@ -2,7 +2,7 @@
 // Its nodes are cheap, so it suits graphs that resist reductions and whose LP leaves a gap.
 #pragma once
 
-#include "steiner/node_search/relaxation.hpp"
+#include "steiner/node_search/node_relaxation.hpp"
 
 namespace treemip::steiner {
 
@@ -28,7 +28,7 @@ class Incumbent {
 
 class NodeSearch {
  public:
-  // See Relaxation for the first three.
+  // See NodeRelaxation for the first three.
   NodeSearch(const Dual& start, std::vector<Cost> weights, Flags required,
              std::unique_ptr<Incumbent> incumbent, Context& context);
 
@@ -41,7 +41,7 @@ class NodeSearch {
 
  private:
   struct Node {
-    Relaxation relaxation;
+    NodeRelaxation relaxation;
     Cost bound;
     std::vector<Cost> rounds;  // their bounds
     int depth = 0;
@@ -51,7 +51,7 @@ class NodeSearch {
   bool is_full() const;
   void take_round();
   bool has_stalled(const Node& node) const;
-  void round(const Relaxation& relaxation);
+  void round(const NodeRelaxation& relaxation);
   void branch();
 
   std::shared_ptr<const Digraph> graph_;

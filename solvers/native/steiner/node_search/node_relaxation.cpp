@@ -1,4 +1,4 @@
-#include "steiner/node_search/relaxation.hpp"
+#include "steiner/node_search/node_relaxation.hpp"
 
 #include <cmath>
 
@@ -21,8 +21,8 @@ constexpr double kMaxMultipliers = kInfinity / 4;
 
 }  // namespace
 
-Relaxation::Relaxation(const Dual& start, std::vector<Cost> weights, Flags required, Cost gap,
-                       Context& context)
+NodeRelaxation::NodeRelaxation(const Dual& start, std::vector<Cost> weights, Flags required,
+                               Cost gap, Context& context)
     : context_(&context),
       weights_(std::make_shared<const std::vector<Cost>>(std::move(weights))),
       required_(std::move(required)),
@@ -45,7 +45,7 @@ Relaxation::Relaxation(const Dual& start, std::vector<Cost> weights, Flags requi
   price();
 }
 
-void Relaxation::keep_arcs(const Flags& kept) {
+void NodeRelaxation::keep_arcs(const Flags& kept) {
   const Digraph& old = graph();
   const auto compact = [&](auto values) {
     int count = 0;
@@ -67,25 +67,25 @@ void Relaxation::keep_arcs(const Flags& kept) {
   dual_.graph = std::move(fewer);
 }
 
-void Relaxation::exclude(int node) {
+void NodeRelaxation::exclude(int node) {
   Flags kept(graph().arc_count(), 1);
   for (const int arc : graph().entering(node)) kept[arc] = 0;
   for (const OutArc& out : graph().leaving(node)) kept[out.arc] = 0;
   keep_arcs(kept);
 }
 
-std::int64_t Relaxation::cut_members() const {
+std::int64_t NodeRelaxation::cut_members() const {
   std::int64_t members = 0;
   for (const Cut& cut : cuts_) members += count_of(*cut.set);
   return members;
 }
 
-std::int64_t Relaxation::memory() const {
+std::int64_t NodeRelaxation::memory() const {
   return 72 * std::int64_t{graph().arc_count() + graph().node_count() + count_of(cuts_)} +
          4 * cut_members();
 }
 
-void Relaxation::add_cut(std::vector<int> set, int sink, double multiplier) {
+void NodeRelaxation::add_cut(std::vector<int> set, int sink, double multiplier) {
   std::uint64_t hash = 0;
   for (const int node : set) {
     if (required_[node]) sink = node;
@@ -108,7 +108,7 @@ void Relaxation::add_cut(std::vector<int> set, int sink, double multiplier) {
 }
 
 // Puts the arcs' costs under the rounded multipliers in `dual_.reduced`, and returns the nodes'.
-std::vector<Cost> Relaxation::apply_multipliers() {
+std::vector<Cost> NodeRelaxation::apply_multipliers() {
   const Digraph& live = graph();
   double total = 0;
   for (const Cut& cut : cuts_) total += cut.multiplier;
@@ -148,7 +148,7 @@ std::vector<Cost> Relaxation::apply_multipliers() {
 }
 
 // With the multipliers, what is left is that each node has one parent at most.
-void Relaxation::price() {
+void NodeRelaxation::price() {
   const Digraph& live = graph();
   const std::vector<Cost> node_cost = apply_multipliers();
   std::vector<Cost>& net = dual_.reduced;
@@ -170,7 +170,7 @@ void Relaxation::price() {
   }
 }
 
-void Relaxation::choose_active_arcs() {
+void NodeRelaxation::choose_active_arcs() {
   const Digraph& live = graph();
   std::vector<Cost> costs;
   for (const int node : live.nodes()) {
@@ -191,7 +191,7 @@ void Relaxation::choose_active_arcs() {
   context_->spend(2 * std::int64_t{live.arc_count()});
 }
 
-void Relaxation::separate(double violation, bool thorough) {
+void NodeRelaxation::separate(double violation, bool thorough) {
   const Digraph& live = graph();
   const auto is_idle = [](const Cut& cut) { return cut.idle; };
   cuts_.erase(std::remove_if(cuts_.begin(), cuts_.end(), is_idle), cuts_.end());
@@ -220,7 +220,7 @@ void Relaxation::separate(double violation, bool thorough) {
   }
 }
 
-void Relaxation::fix(Cost budget) {
+void NodeRelaxation::fix(Cost budget) {
   if (budget - dual_.bound >= kInfinity / 2) return;
   const PathBounds bounds(dual_, budget, *context_);
   for (const int node : graph().nodes())

@@ -10,12 +10,12 @@
 
 namespace treemip::steiner {
 
-class Relaxation {
+class NodeRelaxation {
  public:
   // The leaves of a tree must be terminals of the dual's graph. Its chains give the first cuts, and
   // the gap tells how far their multipliers have to go.
-  Relaxation(const Dual& start, std::vector<Cost> weights, Flags required, Cost gap,
-             Context& context);
+  NodeRelaxation(const Dual& start, std::vector<Cost> weights, Flags required, Cost gap,
+                 Context& context);
 
   // The arcs that are not ruled out. `edge` has their ids in the first graph.
   const Digraph& graph() const { return *dual_.graph; }
