@@ -241,8 +241,10 @@ NB_MODULE(_steiner, module) {
   bind_search(instance);
   module.def("make_instance", &make_instance);
   bind_proof(module);
+  bind_relaxation(module);
   bind_cut_model(module);
   bind_treewidth(module);
+  bind_flow_model(module);
   bind_arc_graph(module);
   bind_node_search(module);
   bind_prizes(module);

@@ -20,7 +20,9 @@ const std::vector<int>& present_edges(AnyInstance& instance, const std::vector<i
 }
 
 void bind_proof(nb::module_& module);
+void bind_relaxation(nb::module_& module);
 void bind_cut_model(nb::module_& module);
+void bind_flow_model(nb::module_& module);
 void bind_arc_graph(nb::module_& module);
 void bind_node_search(nb::module_& module);
 void bind_prizes(nb::module_& module);

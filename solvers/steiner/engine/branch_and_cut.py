@@ -1,53 +1,44 @@
 """Branch and cut on the directed cut model.
 
-First-order steps solve the LPs, roughly; HiGHS is called only where the last digits decide.
-Either way the model derives the bound itself, in integers, from the duals that it is given.
+First-order steps solve the LPs; HiGHS is called only where the last digits decide.
 """
 
 import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from treemip.solvers.core.branch_and_bound import NodeQueue, has_stalled
 from treemip.solvers.core.run import Run
-from treemip.solvers.native._steiner import CutModel, Domain, Dual, Instance
-from treemip.solvers.steiner.engine.primal import search_within
-from treemip.solvers.steiner.engine.reductions import Report, finished
+from treemip.solvers.native._steiner import CutModel, Dual, Instance, Multipliers
+from treemip.solvers.steiner.engine.reductions import Report
+from treemip.solvers.steiner.engine.tree_search import NOISE, TreeSearch
 
 if TYPE_CHECKING:
     from treemip.solvers.steiner.engine.simplex import Simplex
 
 _RESTART_SHARE = 0.6  # of the edges; with fewer undecided, reductions and a smaller LP pay
 _STEP_SHARE = 0.6  # the first-order steps get this much of the work that all else takes
-_NOISE = 0.2  # in every other rounding of a point
 # The least violation that is worth a row.
 _ROOT_VIOLATION, _NODE_VIOLATION, _EXACT_VIOLATION = 0.005, 0.02, 2e-4
 
 
-class BranchAndCut:
-    """The instance's graph must not change while this is in use."""
+class BranchAndCut(TreeSearch):
+    model: CutModel
 
     def __init__(
         self, instance: Instance, dual: Dual, previous: CutModel | None, run: Run, report: Report
     ) -> None:
-        self._instance, self._run, self._report = instance, run, report
+        super().__init__(instance, run, report)
         self.model = CutModel(instance, dual, previous)
-        self._root_bounds: list[int] = []
-        self._waiting: NodeQueue[int, Domain] = NodeQueue(capacity=0)
         self._work_mark = instance.work
-        self._new_rows = self._nodes = 0
+        self._new_rows = 0
 
-    def cut_root(self, until: float = math.inf) -> bool:
-        """Add rows until the work done reaches `until`.
-
-        Return whether the root is done: its bound has stalled, or the graph is worth reducing.
-        """
+    def solve_root(self, until: float = math.inf) -> bool:
         instance, model, bounds = self._instance, self.model, self._root_bounds
         while not self._over() and instance.work < until:
             bounds.append(self._step(_ROOT_VIOLATION))
             instance.raise_lower(bounds[-1])
             if len(bounds) % 2 == 0 and not self._over():
-                model.round(_NOISE * (len(bounds) % 4 == 0))
+                model.round(NOISE * (len(bounds) % 4 == 0))
             stalled = self._stalled(bounds, 8, 0.03) or (
                 self._new_rows < 3 and self._stalled(bounds, 2, 0.01)
             )
@@ -60,33 +51,20 @@ class BranchAndCut:
             self._new_rows = model.separate(_ROOT_VIOLATION)
         return False
 
+    def root_bound(self) -> Multipliers:
+        return Multipliers(self.model)
+
     def branch(self, until: float = math.inf) -> None:
-        """Search depth first, or go on doing so, until the work done reaches `until`."""
-        instance, waiting = self._instance, self._waiting
-        if not self._nodes and not waiting:
-            self._split(instance.lower)
-        while not self._over():
-            instance.raise_lower(int(waiting.bound) if waiting else instance.upper)
-            self._report()
-            if not waiting or instance.work >= until:
-                self.model.stop_separating()  # which frees the threads
-                return
-            bound, domain = waiting.pop()
-            if not self._prunes(bound):
-                self.model.enter(domain)
-                if not self._prunes(bound := max(bound, self._explore())):
-                    self._split(bound)
+        super().branch(until)
+        self.model.stop_separating()  # which frees the threads
+
+    def _solve_node(self) -> int:
+        return self._cut_node(exact=False)
 
     def _explore(self) -> int:
-        self._nodes += 1
-        bound = self._cut_node(exact=False)
-        if self._prunes(bound) or self._over():
-            return bound
-        self.model.round(_NOISE * (self._nodes % 2))
-        if self._nodes % 32 == 0:
-            self._search_support()
-        # Near a whole point, only the simplex method has the digits to close the gap.
-        if not self._prunes(bound) and self.model.fractionality() < 0.02:
+        bound = super()._explore()
+        # Near an integral point, only the simplex method has the digits to close the gap.
+        if not self._prunes(bound) and not self._over() and self.model.fractionality() < 0.02:
             bound = max(bound, self._cut_node(exact=True))
             self.model.round(0)
         return bound
@@ -100,14 +78,6 @@ class BranchAndCut:
             self.model.purge(patience=5)
             if not self.model.separate(_EXACT_VIOLATION if exact else _NODE_VIOLATION) and exact:
                 return max(bounds)
-
-    def _split(self, bound: int) -> None:
-        column = self.model.branching_column()
-        if column < 0:  # no node has a choice of parents, so one tree is left at most
-            self._instance.adopt(self.model.open_edges(), 0)
-        else:
-            for used in (False, True):
-                self._waiting.push(bound, self.model.child(column, used))
 
     def _step(self, violation: float) -> int:
         self.model.take_steps(int(_STEP_SHARE * (self._instance.work - self._work_mark)))
@@ -123,17 +93,3 @@ class BranchAndCut:
         from treemip.solvers.steiner.engine.simplex import Simplex
 
         return Simplex(self.model, self._run)
-
-    def _search_support(self) -> None:
-        if not self._over():
-            edges = {*self.model.support(), *self._instance.elite_edges(2)}
-            search_within(self._instance, sorted(edges), 1)
-
-    def _over(self) -> bool:
-        return finished(self._instance) or self._run.expired()
-
-    def _prunes(self, bound: int) -> bool:
-        return bound > self._instance.upper - self._instance.step
-
-    def _stalled(self, bounds: list[int], rounds: int, share: float) -> bool:
-        return has_stalled(bounds, rounds, share, self._instance.upper)

@@ -11,8 +11,10 @@ from support.engine import SEEDS, case, optimum
 from support.exhaustive import assert_exact, steiner_optimum
 from support.graphs import small_steiner_problems
 from treemip.solvers.core.run import Run
+from treemip.solvers.native._steiner import Commodities
 from treemip.solvers.steiner.engine import entry as methods, exact, presolve
 from treemip.solvers.steiner.engine.branch_and_cut import BranchAndCut
+from treemip.solvers.steiner.engine.flows import FlowSearch
 from treemip.solvers.steiner.engine.reductions import ascend_somewhere
 
 
@@ -33,9 +35,36 @@ def by_cuts(instance, run, report):
     instance.construct(1, 0)
     if not instance.solved:
         search = BranchAndCut(instance, instance.ascend(-1, keep_chains=True), None, run, report)
-        search.cut_root()
+        search.solve_root()
         search.model.conclude(2)
         by_subsets(instance, run, report)
+
+
+def flow_search(instance, run, report):
+    dual = instance.ascend(-1, keep_chains=run.seed % 5 > 0)
+    return FlowSearch(instance, dual, Commodities(instance, dual, 1), run, report)
+
+
+def by_branching_on_flows(instance, run, report):
+    instance.construct(1, 0)
+    if not instance.solved:
+        flow_search(instance, run, report).branch()
+
+
+def by_flows(instance, run, report):
+    instance.construct(1, 0)
+    if not instance.solved:
+        search = flow_search(instance, run, report)
+        search.solve_root()
+        search.model.conclude(2)
+        by_subsets(instance, run, report)
+
+
+def by_subsets_with_the_flows_dual(instance, run, report):
+    if not instance.solved:
+        model = flow_search(instance, run, report).model
+        model.iterate(1 + run.seed % 40)
+        instance.solve_by_subsets(model.chained_dual(), 10**12, 10**9)
 
 
 REDUCTIONS = {
@@ -83,13 +112,24 @@ def test_a_reduction_keeps_an_optimal_tree(name):
     assert removed > len(SEEDS) / 4
 
 
-@pytest.mark.parametrize("strategy", [by_subsets, by_branching, by_cuts, exact.solve_exactly])
+@pytest.mark.parametrize(
+    "strategy",
+    [
+        by_subsets,
+        by_branching,
+        by_cuts,
+        by_flows,
+        by_branching_on_flows,
+        by_subsets_with_the_flows_dual,
+        exact.solve_exactly,
+    ],
+)
 def test_an_exact_strategy_finds_and_proves_the_optimum(strategy):
     for seed in SEEDS:
         assert_agrees(strategy, seed)
 
 
-@pytest.mark.parametrize("strategy", [by_subsets, by_cuts, exact.solve_exactly])
+@pytest.mark.parametrize("strategy", [by_subsets, by_cuts, by_flows, exact.solve_exactly])
 def test_three_threads_find_and_prove_the_optimum(strategy, monkeypatch):
     def threaded(instance, run, report):
         instance.use_threads(3)

@@ -16,11 +16,6 @@ double checked_violation(double violation) {
   return violation;
 }
 
-CutModel& current(CutModel& model) {
-  require(model.is_current(), "the model's graph has changed");
-  return model;
-}
-
 // Lower and upper sides, starts, columns and coefficients of the rows from `first` on.
 nb::tuple rows_from(const CutModel& model, int first) {
   require(first >= 0, "the row is out of range");
@@ -44,8 +39,7 @@ nb::tuple rows_from(const CutModel& model, int first) {
 }  // namespace
 
 void bind_cut_model(nb::module_& module) {
-  nb::class_<Domain>(module, "Domain");
-  nb::class_<CutModel>(module, "CutModel")
+  nb::class_<CutModel, Relaxation>(module, "CutModel")
       .def(
           "__init__",
           [](CutModel* self, Instance& instance, const Dual& dual, const CutModel* previous) {
@@ -88,47 +82,11 @@ void bind_cut_model(nb::module_& module) {
           WithoutGil())
       .def("stop_separating", &CutModel::stop_separating, WithoutGil())
       .def("purge", &CutModel::purge, nb::arg("patience"))
-      .def("row_serials",
-           [](const CutModel& self) {
-             std::vector<std::int64_t> serials;
-             for (const Row& row : self.rows()) serials.push_back(row.serial);
-             return to_numpy(std::move(serials));
-           })
-      .def(
-          "round",
-          [](CutModel& self, double noise) {
-            require(noise >= 0 && noise <= 1, "the noise must lie in [0, 1]");
-            current(self).round(noise);
-          },
-          WithoutGil())
-      .def(
-          "ascend_again",
-          [](CutModel& self) {
-            Dual dual = zero_dual(self.instance().view(), self.heir_to_root());
-            ascend(dual, dual.graph->terminals, {true}, self.instance().context());
-            return dual;
-          },
-          WithoutGil())
-      .def("support", &CutModel::support)
-      .def(
-          "branching_column", [](CutModel& self) { return current(self).branching_column(); },
-          WithoutGil())
-      .def("fractionality", &CutModel::fractionality)
-      .def("child",
-           [](const CutModel& self, int column, bool used) {
-             require(column >= 0 && column < self.column_count(), "the column is out of range");
-             return self.child(column, used);
-           })
-      .def("enter",
-           [](CutModel& self, const Domain& domain) {
-             require(domain.model == self.domain.model, "the domain belongs to another model");
-             self.domain = domain;
-           })
-      .def("open_edges", &CutModel::open_edges)
-      .def("live_share", &CutModel::live_share)
-      .def(
-          "conclude", [](CutModel& self, int depth) { current(self).conclude(depth); },
-          WithoutGil());
+      .def("row_serials", [](const CutModel& self) {
+        std::vector<std::int64_t> serials;
+        for (const Row& row : self.rows()) serials.push_back(row.serial);
+        return to_numpy(std::move(serials));
+      });
 }
 
 }  // namespace treemip::steiner

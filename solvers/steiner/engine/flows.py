@@ -1,0 +1,70 @@
+"""Branch and bound on the multi-commodity flow model, whose LPs are solved by ADMM."""
+
+import math
+
+from treemip.solvers.core.run import Run
+from treemip.solvers.native._steiner import Commodities, Dual, FlowModel, Instance
+from treemip.solvers.steiner.engine.reductions import Report
+from treemip.solvers.steiner.engine.tree_search import NOISE, TreeSearch
+
+_MEMORY = 2**28  # bytes
+_MAX_EDGES = 300_000  # with more, a single step would overrun a time limit
+_MARGIN = 1.7  # the size of a commodity's region, beside the dual ascent's sets
+_RESTART_SHARE = 0.4  # of the edges; with fewer undecided, reductions and a smaller LP pay
+_ITERATIONS, _NODE_ITERATIONS = 20, 40  # between two choices of the step sizes
+_EARLY_BOUNDS = 4  # the root's first bounds rise fast, and are worth taking more often
+# The bound has stalled if so many rounds have closed no more than this share of the gap.
+_ROOT_STALL, _NODE_STALL = (3, 0.1), (1, 0.25)
+
+
+def plan_flows(instance: Instance, dual: Dual) -> Commodities | None:
+    """None if the model would be too large."""
+    if instance.edge_count > _MAX_EDGES:
+        return None
+    commodities = Commodities(instance, dual, _MARGIN)
+    return commodities if commodities.bytes < _MEMORY else None
+
+
+def root_work(instance: Instance, commodities: Commodities) -> int:
+    """About what the root's LP takes."""
+    return 600 * instance.edge_count + 400 * commodities.edge_blocks
+
+
+class FlowSearch(TreeSearch):
+    model: FlowModel
+
+    def __init__(
+        self, instance: Instance, dual: Dual, commodities: Commodities, run: Run, report: Report
+    ) -> None:
+        super().__init__(instance, run, report)
+        self.model = FlowModel(instance, dual, commodities)
+
+    def solve_root(self, until: float = math.inf) -> bool:
+        instance, model, bounds = self._instance, self.model, self._root_bounds
+        while not self._over() and instance.work < until:
+            if not 0 < len(bounds) < _EARLY_BOUNDS:
+                model.iterate(_ITERATIONS)
+            bounds.append(self._step(_ITERATIONS))
+            instance.raise_lower(bounds[-1])
+            if not self._over():
+                model.round(NOISE * (len(bounds) % 2 == 0))
+            stalled = self._stalled(bounds, *_ROOT_STALL)
+            if len(bounds) % 4 == 1 or stalled:
+                self._search_support()
+            self._report()
+            if self._over() or stalled or model.live_share() < _RESTART_SHARE:
+                return True
+        return False
+
+    def root_bound(self) -> Dual:
+        return self.model.chained_dual()
+
+    def _solve_node(self) -> int:
+        bounds = [self._step(_NODE_ITERATIONS)]
+        while not (self._prunes(bounds[-1]) or self._over() or self._stalled(bounds, *_NODE_STALL)):
+            bounds.append(self._step(_NODE_ITERATIONS))
+        return max(bounds)
+
+    def _step(self, iterations: int) -> int:
+        self.model.iterate(iterations)
+        return self.model.price() + self._instance.fixed_cost
