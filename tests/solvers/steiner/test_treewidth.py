@@ -3,6 +3,7 @@
 import random
 from functools import cache
 from itertools import product
+from unittest import mock
 
 import networkx as nx
 import pytest
@@ -12,7 +13,7 @@ from support.engine import COSTS, SEEDS, case
 from treemip.models.core.network import Network
 from treemip.solvers.core.run import Run
 from treemip.solvers.native._steiner import Multipliers, solve_by_partitions
-from treemip.solvers.steiner.engine import entry, exact
+from treemip.solvers.steiner.engine import entry, exact, treewidth
 from treemip.solvers.steiner.engine.branch_and_cut import BranchAndCut
 from treemip.solvers.steiner.engine.reductions import ascend_somewhere, ignore
 
@@ -50,6 +51,25 @@ def many_terminals(seed):
     return tm.SteinerTree(network, terminals), min(map(spanning_cost, subsets))
 
 
+@cache
+def strip(seed):
+    """A long grid or band with many ties, and its optimum by the engine's other means."""
+    rng = random.Random(seed)
+    width, cost = rng.randint(3, 6), rng.choice(COSTS[:6])
+    count = width * rng.randint(8, 20)
+    if seed % 2:
+        edges = [(v - 1, v) for v in range(count) if v % width]
+        edges += [(v - width, v) for v in range(width, count)]
+    else:
+        ends = list(range(1, count)) * 3
+        edges = [(max(v - rng.randrange(1, width + 3, 2), 0), v) for v in ends]
+    network = Network.from_arrays(*zip(*edges, strict=True), [cost(rng) for _ in edges])
+    terminals = rng.sample(range(0, count, 2), int(count * rng.choice([0.15, 0.3, 0.4])))
+    problem = tm.SteinerTree(network, terminals)
+    with mock.patch.object(treewidth, "solve_by_partitions"):
+        return problem, tm.solve(problem, "engine").cost
+
+
 def without_bound(instance, run, report):
     solve_by_partitions(instance, ascend_somewhere(instance), PLENTY, PLENTY // 100, PLENTY)
 
@@ -80,7 +100,9 @@ def with_lp(instance, run, report):
 
 
 @pytest.mark.parametrize("strategy", [without_bound, with_ascent, with_lp])
-@pytest.mark.parametrize(("cases", "seeds"), [(case, SEEDS), (many_terminals, SEEDS[::2])])
+@pytest.mark.parametrize(
+    ("cases", "seeds"), [(case, SEEDS), (many_terminals, SEEDS[::3]), (strip, SEEDS)]
+)
 def test_it_finds_and_proves_the_optimum(strategy, cases, seeds):
     def alone(instance, run, report):
         instance.remove_unreachable()
@@ -90,10 +112,8 @@ def test_it_finds_and_proves_the_optimum(strategy, cases, seeds):
 
     for seed in seeds:
         problem, best = cases(seed)
-        # With no bound the cubes take a second each.
-        if not problem.network.directed and (
-            strategy is not without_bound or len(problem.network.costs) < 75
-        ):
+        is_cube = cases is case and len(problem.network.costs) >= 80  # slow with no bound
+        if not problem.network.directed and not (is_cube and strategy is without_bound):
             outcome = entry.apply(alone, problem, Run(seed=seed))
             slack = 0 if problem.integral else 1e-10 * best
             assert best - slack <= outcome.bound <= best + slack / 1e4, seed
