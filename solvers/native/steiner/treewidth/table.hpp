@@ -54,7 +54,10 @@ struct Entry {
 
 class Table {
  public:
-  static std::uint32_t hash_of(Mask block) { return static_cast<std::uint32_t>(scramble(block)); }
+  static std::uint32_t hash_of(Mask block) {
+    const std::uint64_t product = block * 0x9e3779b97f4a7c15ULL;
+    return static_cast<std::uint32_t>((product * product) >> 32);
+  }
 
   int size() const { return count_of(entries); }
   int live_count() const {
@@ -88,10 +91,20 @@ class Table {
   void offer(const Partition& partition, Cost cost, Mask leaves, Parts parts) {
     if (4 * entries.size() >= slots_.size()) grow();
     std::uint32_t hash = 0;
-    for (const Mask block : partition) hash += hash_of(block);
+    Mask firsts = 0;
+    for (const Mask block : partition) {
+      hash += hash_of(block);
+      firsts |= block & ~(block - 1);
+      block_from_[lowest_place(block)] = block;
+    }
     Entry* known = find(hash, [&](const Entry& entry) {
-      return entry.count == partition.count &&
-             std::is_permutation(partition.begin(), partition.end(), blocks(entry));
+      Mask differing = 0, unmatched = firsts;
+      for (int i = 0; i < entry.count; ++i) {
+        const Mask block = blocks(entry)[i];
+        differing |= block ^ block_from_[lowest_place(block)];
+        unmatched ^= block & ~(block - 1);
+      }
+      return !(differing | unmatched);
     });
     if (!known) {
       add(partition, cost, leaves, parts);
@@ -143,6 +156,7 @@ class Table {
   std::vector<Mask> pool_;
   std::vector<Slot> slots_;
   std::size_t wrap_ = 0;
+  Mask block_from_[kMaxWidth] = {};  // of the partition on offer, by its first place
 };
 
 }  // namespace treemip::steiner
