@@ -12,7 +12,7 @@ from treemip.solvers.steiner.engine.reductions import best_ascent, finished, red
 
 _MEMORY = 2**29  # bytes
 _TYPICAL_GAP = 0.03  # that the first stage leaves, as a share of the reduced graph's tree
-_SUPPORT_SHARE = 0.3  # of the work so far, for the best tree in the LP's support
+_SUPPORT_SHARE = 0.1  # of the work so far, for the best tree in the LP's support
 
 
 def try_partitions(

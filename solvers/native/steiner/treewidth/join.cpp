@@ -4,7 +4,8 @@ namespace treemip::steiner {
 
 namespace {
 
-constexpr int kPairedNodes = 11;  // their 55 pairs fit in a word
+constexpr int kPairedNodes = 11;           // their 55 pairs fit in a word
+constexpr std::int64_t kPruningWork = 40;  // that each new entry will take
 
 }  // namespace
 
@@ -96,12 +97,13 @@ bool Join::unite(const Widened& left, const Widened& right, Mask terminals,
 }
 
 bool Join::run(const Branch& branch, const Table& left, const Table& right, Table& result,
-               std::int64_t work_end, std::int64_t bytes, Context& context) {
-  if (context.work() + std::int64_t{left.size()} * (right.size() / 4) > work_end) return false;
+               std::int64_t work, std::int64_t bytes, Context& context) {
+  if (std::int64_t{left.size()} * right.size() / 4 > work) return false;
   assign_bits(branch);
   widen(left, decomposition_[branch.left].boundary, true, left_);
   widen(right, decomposition_[branch.right].boundary, false, right_);
   context.spend(40 + 8 * std::int64_t{left.size() + right.size()});
+  const std::int64_t start = context.work();
   Partition partition;
   const int right_size = right.size();
   const Conflicts* const conflicts = right_.conflicts.data();
@@ -118,9 +120,10 @@ bool Join::run(const Branch& branch, const Table& left, const Table& right, Tabl
       const Wide leaves = (first.leaves & ~second.touched) | (second.leaves & ~first.touched);
       result.offer(partition, first.cost + second.cost, static_cast<Mask>(leaves), {i, j});
     }
-    if (context.spend(right_size / 4 + 12 * fitting) || context.work() > work_end ||
-        result.bytes() > bytes)
-      return false;
+    if (context.spend(right_size / 4 + 12 * fitting) || result.bytes() > bytes) return false;
+    // Once a part of the allowance is gone, the rows so far speak for the rest.
+    const std::int64_t spent = context.work() - start + kPruningWork * result.size();
+    if (8 * spent > work && spent / (i + 1) > work / left.size()) return false;
   }
   return true;
 }

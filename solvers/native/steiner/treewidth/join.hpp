@@ -14,9 +14,9 @@ class Join {
         bit_(required.size()) {}
 
   // Unites every two forests that close no cycle, leave no Steiner leaf behind and cut no component
-  // off. Returns false once the work counter passes `work_end` or the table outgrows `bytes`.
+  // off. Returns false if that will take more than `work`, or the table outgrows `bytes`.
   bool run(const Branch& branch, const Table& left, const Table& right, Table& result,
-           std::int64_t work_end, std::int64_t bytes, Context& context);
+           std::int64_t work, std::int64_t bytes, Context& context);
 
  private:
   // Over both boundaries: the nodes that stay have the low half, and those that leave the high.

@@ -44,7 +44,8 @@ class Programme {
     for (int index = 0; index < count_of(branches_); ++index) {
       const std::int64_t before = context_.work();
       const bool promising = forecast.work_ahead() <= static_cast<double>(limits_.work);
-      if (!add_table(index, start_ + (promising ? 2 * limits_.work : limits_.trial))) return {};
+      const std::int64_t left = (promising ? 2 * limits_.work : limits_.trial) - (before - start_);
+      if (!add_table(index, std::min(left, limits_.work))) return {};
       if (waiting_.back().entries.empty()) break;
       forecast.record(branches_[index], context_.work() - before);
     }
@@ -57,7 +58,7 @@ class Programme {
   }
 
  private:
-  bool add_table(int index, std::int64_t work_end) {
+  bool add_table(int index, std::int64_t work) {
     const Branch& branch = branches_[index];
     Table table;
     for (int place = 0; place < count_of(branch.boundary); ++place)
@@ -70,7 +71,7 @@ class Programme {
       const Table &left = waiting_.end()[-2], &right = waiting_.back();
       // A table that grows holds its old arrays and its new ones for a moment.
       const std::int64_t room = (limits_.bytes - held_bytes_) / 3;
-      if (!join_.run(branch, left, right, table, work_end, room, context_)) return false;
+      if (!join_.run(branch, left, right, table, work, room, context_)) return false;
       if (table.size() > kSmallTable) prune(index, table);
       table.close();
       held_bytes_ -= bytes_for(left) + bytes_for(right);
