@@ -78,7 +78,7 @@ class BranchAndCut:
         self.bound = max(self.bound, self._root_dual.fix(self.domain, self._solutions.cutoff))
         return self._is_much_smaller()
 
-    def solve_root(self, rounds: int) -> bool:
+    def cut_root(self, rounds: int) -> bool:
         """Add rows for some rounds. Return whether the bound has stalled."""
         tuning = self._tuning
         for _ in range(rounds):

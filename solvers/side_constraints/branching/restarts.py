@@ -69,7 +69,7 @@ class Restarts:
             """It first fixes what the latest cutoff allows."""
             return (tree.worth_restarting() and tree.nodes < tuning.last_restart) or tree.finished
 
-        for step in [tree.solve_root] if brief else [tree.cut_root, tree.finish_root]:
+        for step in [tree.cut_root] if brief else [tree.cut_root, tree.finish_root]:
             done = False
             while not done:
                 done = step(tuning.neighbourhood_rounds if brief else tuning.root_rounds) or brief
