@@ -2,12 +2,18 @@
 
 from itertools import count
 
-from treemip.solvers.native._steiner import PrizeInstance
+import numpy as np
+
+from treemip.solvers.native._steiner import PrizeDual, PrizeInstance
 from treemip.solvers.steiner.engine.primal import NOISE, PASSES
 from treemip.solvers.steiner.engine.reductions import Report, finished
 
 _STALLED = 0.9  # the share of the edges that a round leaves
 _PATIENCE = 3  # stalled rounds in a row, which differ in their roots and trees
+_MANY_EDGES = 3000  # if a bound leaves more, a better tree is sought in their core
+_CORE_SHARE, _SMALLEST_CORE = 1 / 32, 1000  # of those edges
+_MOST_TIES = 4  # times the core's size, since it needs all the edges that add nothing
+_CORE_WORK, _MOST_WORK = 30, 3000  # for annealing: per edge left, and per edge of the reduced core
 
 
 def presolve(instance: PrizeInstance, report: Report) -> None:
@@ -17,7 +23,8 @@ def presolve(instance: PrizeInstance, report: Report) -> None:
         before = instance.edge_count
         if finished(instance) or stalled == _PATIENCE:
             break
-        if not stalled:
+        # The first bound often removes most edges, and sooner than the path tests.
+        if turn == 1 or (turn and not stalled):
             reduce_graph(instance)
         _bound_round(instance, turn)
         report()
@@ -40,11 +47,23 @@ def _bound_round(instance: PrizeInstance, turn: int) -> None:
         _search_within(instance, dual.tight_edges())
     elif not finished(instance):
         instance.construct(NOISE, PASSES)
-    instance.reduce_by_dual(dual)
+    _reduce_by_dual(instance, dual)
     instance.reduce_by_degree()
 
 
-def _search_within(instance: PrizeInstance, edges: list[int]) -> None:
+def _reduce_by_dual(instance: PrizeInstance, dual: PrizeDual) -> None:
+    """The core is the edges that add the least to the bound."""
+    ceilings = instance.reduce_by_dual(dual)
+    if len(ceilings) > _MANY_EDGES and not finished(instance):
+        size = max(int(_CORE_SHARE * len(ceilings)), _SMALLEST_CORE)
+        least = np.partition(ceilings, -size)[-size]
+        better, tied = np.flatnonzero(ceilings > least), np.flatnonzero(ceilings == least)
+        core = np.concatenate([better, tied[: _MOST_TIES * size]])
+        _search_within(instance, core.tolist(), _CORE_WORK * len(ceilings))
+        instance.remove_edges(np.flatnonzero(ceilings < instance.goal))
+
+
+def _search_within(instance: PrizeInstance, edges: list[int], annealing_work: int = 0) -> None:
     """Look for a good tree among some edges, where reductions often find the best outright."""
     if not edges:
         return
@@ -60,4 +79,6 @@ def _search_within(instance: PrizeInstance, edges: list[int]) -> None:
         part.reduce_by_degree()
         if part.edge_count > _STALLED * before:
             break
-    instance.adopt([edges[edge] for edge in part.best_edges()], 1)
+    if annealing_work:
+        part.anneal(min(annealing_work, _MOST_WORK * part.edge_count))
+    instance.take([edges[edge] for edge in part.best_edges()])

@@ -102,6 +102,8 @@ class _Search:
 
     def has_lost_digits(self, tree: Tree) -> bool:
         """Whether some numbers dwarf the others, so that the scaled value is not the tree's."""
+        if not self._scaling.tolerance:
+            return False
         scaled, value = self._value(self._whole.best_profit), self._variant.value(tree)
         return value > scaled and not same_cost(scaled, value, RELATIVE_TOLERANCE / 2)
 

@@ -4,6 +4,7 @@ import math
 from random import Random
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import treemip as tm
@@ -11,6 +12,7 @@ from support.engine import COSTS, SEEDS, case
 from support.exhaustive import assert_exact
 from support.prizes import assert_tree_is_real, best_profit, random_arrays
 from treemip.solvers.native._steiner import INFINITY, make_prize_instance
+from treemip.solvers.prizes import presolve
 
 
 def profit_left(instance):
@@ -25,6 +27,7 @@ STEPS = {
     "detours": lambda instance: instance.remove_detours(),
     "profitable": lambda instance: instance.require_profitable_nodes(),
     "dual": lambda instance: instance.reduce_by_dual(instance.ascend()),
+    "core": lambda instance: presolve._reduce_by_dual(instance, instance.ascend()),
     "guided": lambda instance: instance.reduce_by_dual(instance.ascend(guided=True)),
     "anneal": lambda instance: instance.anneal(2000),
     "construct": lambda instance: instance.construct(0.5, 1),
@@ -32,7 +35,9 @@ STEPS = {
 
 
 @pytest.mark.parametrize("first", STEPS)
-def test_each_step_keeps_an_optimal_tree(first):
+def test_each_step_keeps_an_optimal_tree(first, monkeypatch):
+    monkeypatch.setattr(presolve, "_MANY_EDGES", 2)
+    monkeypatch.setattr(presolve, "_SMALLEST_CORE", 2)
     for seed in SEEDS[::2]:
         arrays = random_arrays(seed)
         optimum, instance = best_profit(*arrays), make_prize_instance(*arrays, 1, seed, bool)
@@ -41,6 +46,19 @@ def test_each_step_keeps_an_optimal_tree(first):
             assert profit_left(instance) == optimum, (seed, step)
             if instance.has_tree:
                 assert_tree_is_real(instance, *arrays)
+
+
+def test_no_better_tree_passes_the_ceiling_of_one_of_its_edges():
+    checked = 0
+    for seed in SEEDS:
+        instance = make_prize_instance(*random_arrays(seed), 1, seed, bool)
+        ceilings = instance.reduce_by_dual(instance.ascend())
+        optimum = best_profit(*(arrays := instance.remainder()))
+        if len(ceilings) and optimum >= instance.goal:
+            instance.remove_edges(np.flatnonzero(ceilings < optimum))
+            assert len(ceilings) == len(arrays[1]) and profit_left(instance) == optimum, seed
+            checked += 1
+    assert checked > len(SEEDS) / 20
 
 
 def test_a_split_loses_no_optimal_tree():

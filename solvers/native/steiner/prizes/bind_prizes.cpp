@@ -56,6 +56,7 @@ void bind_prizes(nb::module_& module) {
           WithoutGil());
   nb::class_<Self>(module, "PrizeInstance")
       .def_prop_ro("best_profit", &Self::best_profit)
+      .def_prop_ro("goal", &Self::goal)
       .def_prop_ro("ceiling", &Self::ceiling)
       .def_prop_ro("solved", &Self::solved)
       .def_prop_ro("has_tree", &Self::has_tree)
@@ -92,12 +93,24 @@ void bind_prizes(nb::module_& module) {
       .def(
           "ascend", [](Self& self, bool guided) { return ascend(self, guided); },
           nb::arg("guided") = false, WithoutGil())
+      .def("reduce_by_dual",
+           [](Self& self, const PrizeDual& dual) {
+             require(self.view() == dual.view, "the dual belongs to another graph");
+             std::vector<Cost> ceilings;
+             {
+               nb::gil_scoped_release release;
+               ceilings = reduce_by_dual(self, dual);
+             }
+             return to_numpy(std::move(ceilings));
+           })
+      .def("remove_edges",
+           [](Self& self, const Integers& edges) {
+             for (const int id : checked_ids(edges, self.view()->edge_count, "an edge"))
+               self.graph.remove_edge(id);
+           })
       .def(
-          "reduce_by_dual",
-          [](Self& self, const PrizeDual& dual) {
-            require(self.view() == dual.view, "the dual belongs to another graph");
-            reduce_by_dual(self, dual);
-          },
+          "take",
+          [](Self& self, const std::vector<int>& edges) { take(self, present_edges(self, edges)); },
           WithoutGil())
       .def(
           "construct",

@@ -78,20 +78,33 @@ PrizeDual ascend(PrizeInstance& instance, bool guided, bool keep_chains) {
   return result;
 }
 
-void reduce_by_dual(PrizeInstance& instance, const PrizeDual& result) {
-  if (instance.solved() || !instance.has_tree()) return;
+std::vector<Cost> reduce_by_dual(PrizeInstance& instance, const PrizeDual& result) {
+  if (instance.solved() || !instance.has_tree()) return {};
   const PrizeView& graph = *result.view;
   const PathBounds bounds(result.dual, result.starts, result.most_profit - instance.goal(),
                           instance.context());
-  Flags needed(graph.edge_count, 0);
-  for (const int arc : graph.arcs())
-    if (!bounds.rules_out_arc(arc)) needed[graph.edge[arc]] = 1;
+  if (instance.context().stopped()) return {};
+  std::vector<Cost> added(graph.edge_count, kInfinity), ceilings;
+  for (const int head : graph.nodes()) {
+    if (bounds.onward.at(head).distance > bounds.gap) continue;
+    for (const int arc : graph.entering(head)) {
+      const int tail = graph.tail[arc];
+      const Cost way_in = bounds.from_root[tail] + result.dual.reduced[arc];
+      if (way_in > bounds.gap) continue;
+      Cost& least = added[graph.edge[arc]];
+      least = std::min(least, way_in + bounds.onward_without(head, tail));
+    }
+  }
   for (int id = 0; id < graph.edge_count; ++id)
-    if (!needed[id]) instance.graph.remove_edge(id);
+    if (added[id] > bounds.gap)
+      instance.graph.remove_edge(id);
+    else
+      ceilings.push_back(result.most_profit - result.dual.bound - added[id]);
   const std::vector<Cost> price = prices_of_absence(result);
   for (const int node : graph.terminals)
     if (price[node] > bounds.gap) instance.graph.make_terminal(node);
   instance.context().spend(2 * std::int64_t{graph.arc_count()});
+  return ceilings;
 }
 
 }  // namespace treemip::steiner

@@ -24,7 +24,7 @@ struct PrizeDual {
 PrizeDual ascend(PrizeInstance& instance, bool guided, bool keep_chains = false);
 
 // Removes the edges that would cost too much, and requires the nodes that it would cost too much
-// to leave out.
-void reduce_by_dual(PrizeInstance& instance, const PrizeDual& dual);
+// to leave out. Returns, for each edge of the next view, the most profit of a tree that holds it.
+std::vector<Cost> reduce_by_dual(PrizeInstance& instance, const PrizeDual& dual);
 
 }  // namespace treemip::steiner

@@ -220,6 +220,21 @@ void anneal(PrizeInstance& instance, std::int64_t work) {
              start.top);
 }
 
+void take(PrizeInstance& instance, const std::vector<int>& edges) {
+  if (edges.empty()) return;
+  const auto view = instance.view();
+  const int top = view->required.empty() ? instance.graph.edge(edges[0]).tail : view->required[0];
+  const std::vector<int> via = entering_arcs_within(*view, edges, top);
+  for (const int node : view->required)
+    if (node != top && via[node] == kNone) return;
+  PrizeTree tree{top, {}, view->weight[top]};
+  for (const int arc : via)
+    if (arc != kNone)
+      tree.arcs.push_back(arc), tree.profit += view->weight[view->head[arc]] - view->cost[arc];
+  instance.context().spend(view->node_count() + edges.size());
+  instance.offer(tree);
+}
+
 void adopt(PrizeInstance& instance, const std::vector<int>& edges, int passes) {
   if (nothing_to_find(instance) || edges.empty()) return;
   PrizeSearch search(instance);

@@ -17,6 +17,9 @@ void span_nodes(PrizeInstance& instance, const Flags& nodes, int root);
 // Anneals the best tree for about so much work.
 void anneal(PrizeInstance& instance, std::int64_t work);
 
+// Takes the tree within some edges of the present view as it is, if it holds the required nodes.
+void take(PrizeInstance& instance, const std::vector<int>& edges);
+
 // Takes the tree within some edges of the present view, and improves it.
 void adopt(PrizeInstance& instance, const std::vector<int>& edges, int passes);
 
