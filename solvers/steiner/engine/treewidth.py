@@ -11,7 +11,7 @@ from treemip.solvers.steiner.engine.primal import PASSES
 from treemip.solvers.steiner.engine.reductions import best_ascent, finished, reduce_graph
 
 _MEMORY = 2**29  # bytes
-_TYPICAL_GAP = 0.03  # that the first stage leaves, as a share of the reduced graph's tree
+_TYPICAL_GAP = 0.02  # that the first stage leaves, as a share of the reduced graph's tree
 _SUPPORT_SHARE = 0.1  # of the work so far, for the best tree in the LP's support
 
 
@@ -30,7 +30,7 @@ def try_before_lp(instance: Instance, root_work: int, dual: Dual) -> None:
     """The wider the gap, the longer the LP would take, and the more this may."""
     if _applies(instance):
         gap = (instance.upper - instance.lower) / (instance.upper - instance.fixed_cost)
-        try_partitions(instance, int(root_work * min(max(gap / _TYPICAL_GAP, 0.3), 3)), dual)
+        try_partitions(instance, int(root_work * min(max(gap / _TYPICAL_GAP, 0.3), 12)), dual)
 
 
 def search_support(instance: Instance, model: Relaxation) -> None:

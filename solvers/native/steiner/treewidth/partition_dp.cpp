@@ -13,7 +13,7 @@ namespace {
 constexpr int kSmallTable = 8;  // entries; so few are not pruned
 constexpr int kPause = 8;       // of a futile bound, in tables
 // The effort that may be foreseen at the start, for each unit of work and of trial.
-constexpr double kEffortPerWork = 0.3, kEffortPerTrial = 1e5;
+constexpr double kEffortPerWork = 0.6, kEffortPerTrial = 1e5;
 constexpr int kSearchPart = 16;  // of the work, for the decomposition
 
 std::vector<int> leaves_of_edges(const Digraph& graph, const Decomposition& decomposition) {
@@ -175,7 +175,7 @@ Decomposition decompose_within(const Digraph& graph, int root, const Flags& bann
   context.spend(graph.arc_count());
   const double max_effort = kEffortPerWork * static_cast<double>(limits.work) +
                             kEffortPerTrial * static_cast<double>(limits.trial);
-  const std::int64_t search = limits.trial ? limits.trial / 3 : limits.work / kSearchPart;
+  const std::int64_t search = std::max(limits.trial / 3, limits.work / kSearchPart);
   return decompose(graph, arcs, root, search, max_effort, context);
 }
 
