@@ -12,7 +12,7 @@ from treemip.models.core.types import BoolArray, IntArray
 from treemip.solvers.certifying.arcs import Arcs, Goal
 from treemip.solvers.certifying.steps import Leaf, Reduction
 from treemip.solvers.core.run import Run
-from treemip.solvers.native._steiner import Case, CaseBound, CutModel, make_case
+from treemip.solvers.native._steiner import Case, CaseBound, CutModel, Dual, make_case
 
 _LEAST_TRIES, _MOST_TRIES = 4, 24  # each costs a pass over the graph, and may save the LP
 _LUCK = 4  # more tries may beat the best by so many times its lead over the worst
@@ -53,12 +53,12 @@ class Task:
         return Task(arcs, self.goal, self.toll, self.tree, self.run, self.rng)
 
     def bound(
-        self, model: CutModel | None = None, factor: float = 1, *, guided: bool = False
+        self, source: CutModel | Dual | None = None, factor: int = 1, *, guided: bool = False
     ) -> "Bound":
-        """The model's costs must be these, divided by the factor. Raises Stopped."""
+        """The source's costs must be these, divided by the factor. Raises Stopped."""
         guide = self.guide if guided else self.tree[:0]
         goal, seed = self.goal.bound + self.toll, self.rng.getrandbits(63)
-        found = self.native.bound(model, factor, guide, goal, seed, self.run.expired)
+        found = self.native.bound(source, factor, guide, goal, seed, self.run.expired)
         self.run.stop_if_expired()
         return Bound(self, found)
 

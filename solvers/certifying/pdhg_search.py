@@ -1,4 +1,4 @@
-"""Branch and cut on the engine's LP, which only supplies multipliers and fixes nothing itself."""
+"""Branch and cut on the engine's cut LP, which only supplies multipliers and fixes nothing."""
 
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from treemip.solvers.certifying.bounds import Bound, Task
+from treemip.solvers.certifying.engine_input import instance_of
 from treemip.solvers.certifying.simplex_search import simplex_search
 from treemip.solvers.certifying.steps import Branch, Step
 from treemip.solvers.core.branch_and_bound import has_stalled
@@ -31,18 +32,9 @@ class PdhgSearch:
     def __init__(self, task: Task, whole: Task) -> None:
         """The LP has the arcs of the task, and those of the tree, which its branching rule uses."""
         self._task = task
-        arcs, goal = whole.arcs, task.goal.bound + task.toll
-        held = np.flatnonzero(np.isin(arcs.ids, np.append(task.arcs.ids, task.tree)))
-        costs = whole.costs[held]
-        dearest = np.sort(costs)[-arcs.node_count :].sum(dtype=np.float64)
-        self._factor = 1 + int(2 * dearest / _steiner.MAX_TREE_COST)
-        graph = arcs.node_count, arcs.tails[held], arcs.heads[held], costs // self._factor, True
-        terminals, seed = np.append(arcs.root, arcs.sinks), task.rng.getrandbits(63)
-        instance = _steiner.make_instance(*graph, terminals, 1, 0, seed, task.run.expired)
-        if len(task.tree):
-            instance.start_from(np.flatnonzero(np.isin(arcs.ids[held], task.tree)))
-        instance.cut_off(-(-goal // self._factor))
-        self._model = _steiner.model_of_all_arcs(instance, instance.ascend(-1, True, True))
+        held = np.isin(whole.arcs.ids, np.append(task.arcs.ids, task.tree))
+        instance, self._factor = instance_of(whole.on(whole.arcs.narrowed(held)), with_tree=True)
+        self._model = _steiner.cut_model_of_all_arcs(instance, instance.ascend(-1, True, True))
         self._instance, self._work_mark = instance, instance.work
 
     def steps(self) -> Iterator[Step]:

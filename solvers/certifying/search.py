@@ -1,9 +1,10 @@
-"""The order in which a proof is sought: dual ascents, then branch and cut, or else a table."""
+"""The order in which a proof is sought: dual ascents, the flow LP, branch and cut, a table."""
 
 from collections.abc import Iterator
 from itertools import chain
 
 from treemip.solvers.certifying.bounds import Bound, Task, best_ascent
+from treemip.solvers.certifying.flow_rounds import flow_rounds
 from treemip.solvers.certifying.pdhg_search import PdhgSearch
 from treemip.solvers.certifying.simplex_search import simplex_search
 from treemip.solvers.certifying.steps import Step
@@ -19,12 +20,18 @@ def steps_from(bound: Bound) -> Iterator[Step]:
         step, task = bound.reduction()
         yield step
         bound = best_ascent(task)
+    has_limits = len(whole.arcs.statement.limits) > bool(whole.toll)  # the engine's LPs have none
+    if not bound.closes and not has_limits:
+        bound = yield from flow_rounds(bound)
     task = bound.task
     if bound.closes:
         yield bound.leaf()
-    elif len(task.arcs.statement.limits) > bool(task.toll):  # the engine's LP has no such rows
+    elif has_limits:
         yield from simplex_search(bound)
     else:
+        if bound.kept_share < _WORTH_A_STEP:
+            step, task = bound.reduction()
+            yield step
         yield from _or_table(PdhgSearch(task, whole).steps(), task)
 
 

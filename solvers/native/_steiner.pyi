@@ -234,14 +234,14 @@ class CaseBound:
 class Case:
     def bound(
         self,
-        model: CutModel | None,
-        factor: float,
+        source: CutModel | Dual | None,
+        factor: int,
         guide: _Ids,
         goal: int,
         seed: int,
         should_stop: Callable[[], bool],
     ) -> CaseBound: ...
-    def restrict(self, model: CutModel, /) -> None: ...
+    def restrict(self, model: Relaxation, /) -> None: ...
 
 class Multipliers:
     """A copy of the duals and the domain of a model that is at the root of its search."""
@@ -274,7 +274,10 @@ def make_case(
     needed: _Ids,
     /,
 ) -> Case: ...
-def model_of_all_arcs(instance: Instance, dual: Dual, /) -> CutModel: ...
+def flow_model_of_all_arcs(
+    instance: Instance, dual: Dual, commodities: Commodities, /
+) -> FlowModel: ...
+def cut_model_of_all_arcs(instance: Instance, dual: Dual, /) -> CutModel: ...
 def choose_branch(model: CutModel, /) -> tuple[int, int] | None: ...
 
 class PdhgLp: ...

@@ -2,8 +2,9 @@
 
 namespace treemip::steiner {
 
-FlowModel::FlowModel(Instance& instance, const Dual& start, const Commodities& commodities)
-    : Relaxation(instance, start, false),
+FlowModel::FlowModel(Instance& instance, const Dual& start, const Commodities& commodities,
+                     bool all_arcs)
+    : Relaxation(instance, start, all_arcs),
       admm_(shift_costs(start), commodities, domain.banned, instance.context()) {}
 
 // Costs that dwarf the others would leave single precision no digits. The arcs stay dearer than the

@@ -9,7 +9,8 @@ namespace treemip::steiner {
 
 class FlowModel : public Relaxation {
  public:
-  FlowModel(Instance& instance, const Dual& start, const Commodities& commodities);
+  FlowModel(Instance& instance, const Dual& start, const Commodities& commodities,
+            bool all_arcs = false);
 
   // Moves the point and the potentials towards the LP's optimum.
   void iterate(int count);

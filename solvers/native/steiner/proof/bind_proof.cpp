@@ -3,9 +3,11 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/unique_ptr.h>
+#include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
 #include "steiner/bindings.hpp"
+#include "steiner/flow/flow_model.hpp"
 #include "steiner/proof/bypass.hpp"
 #include "steiner/proof/case_bound.hpp"
 
@@ -57,20 +59,32 @@ Case make_case(std::int64_t node_count, const Integers& tails, const Integers& h
           root, checked_ids(terminals, count, "a terminal"), checked_ids(needed, count, "a node")};
 }
 
-const CutModel& over(const Case& of, const CutModel& model) {
-  require(model.is_current() && model.instance().input().node_count == of.graph->node_count(),
-          "the model belongs to another graph");
-  return model;
+void require_same_nodes(const Case& of, const Digraph& view) {
+  require(view.label.back() < of.graph->node_count(), "the multipliers belong to another graph");
 }
 
-CaseBound bound_of(const Case& of, const CutModel* model, double factor, const Integers& guide_arcs,
-                   Cost goal, std::uint64_t seed, std::function<bool()> should_stop) {
-  require(goal > 0 && goal <= kMaxTreeCost, "the goal is out of range");
+const Digraph& view_of(const Relaxation& model) {
+  require(model.is_current(), "the model's graph has changed");
+  return *model.instance().view();
+}
+
+using Duals = std::variant<std::monostate, const CutModel*, const Dual*>;
+
+CaseBound bound_of(const Case& of, Duals source, Cost factor, const Integers& guide_arcs, Cost goal,
+                   std::uint64_t seed, std::function<bool()> should_stop) {
+  require(goal > 0 && goal <= kMaxTreeCost && factor > 0, "the goal or the factor is out of range");
   const Tree guide{checked_ids(guide_arcs, of.graph->arc_count(), "an arc")};
   Context context(seed, Stop(std::move(should_stop)));
   nb::gil_scoped_release release;
-  return bound_case(of, model ? multipliers_of(over(of, *model), factor) : Multipliers{}, guide,
-                    goal, context);
+  proof::Multipliers multipliers;
+  if (const auto model = std::get_if<const CutModel*>(&source)) {
+    require_same_nodes(of, view_of(**model));
+    multipliers = multipliers_of(**model, factor);
+  } else if (const auto dual = std::get_if<const Dual*>(&source)) {
+    require_same_nodes(of, *(*dual)->graph);
+    multipliers = multipliers_of(**dual, factor);
+  }
+  return bound_case(of, std::move(multipliers), guide, goal, context);
 }
 
 // Each with its sink, its nodes from the lowest upwards, and the rises up to the last above 0.
@@ -94,32 +108,32 @@ nb::list hills_of(const CaseBound& bound) {
 }
 
 // Makes the case the model's domain.
-void restrict_model(const Case& of, CutModel& model) {
-  const auto view = over(of, model).instance().view();
+void restrict_model(const Case& of, Relaxation& model) {
+  const Digraph& view = view_of(model);
+  require_same_nodes(of, view);
   Flags needed(of.graph->node_count(), 0), is_parent = needed;
   for (const int node : of.needed) needed[node] = 1;
-  for (const int node : view->nodes()) {
-    const Range allowed = of.graph->entering(view->label[node]);
+  for (const int node : view.nodes()) {
+    const Range allowed = of.graph->entering(view.label[node]);
     for (const int arc : allowed) is_parent[of.graph->tail[arc]] = 1;
-    for (const int arc : view->entering(node))
-      model.domain.banned[arc] = !is_parent[view->label[view->tail[arc]]];
+    for (const int arc : view.entering(node))
+      model.domain.banned[arc] = !is_parent[view.label[view.tail[arc]]];
     for (const int arc : allowed) is_parent[of.graph->tail[arc]] = 0;
-    model.domain.required[node] = view->is_terminal[node] || needed[view->label[node]];
+    model.domain.required[node] = view.is_terminal[node] || needed[view.label[node]];
   }
 }
 
 // The tail and head of an arc to branch on, or kNone and a node.
 std::optional<std::pair<int, int>> choose_branch(CutModel& model) {
-  require(model.is_current(), "the model's graph has changed");
-  const auto view = model.instance().view();
-  require(model.column_count() == view->arc_count() + view->node_count(), "an arc has no column");
+  const Digraph& view = view_of(model);
+  require(model.column_count() == view.arc_count() + view.node_count(), "an arc has no column");
   const Domain domain = model.domain;
   model.price();  // which tells the model its gap, but fixes arcs without a record
   model.domain = domain;
   const int column = model.branching_column();
   if (column == kNone) return {};
-  if (column >= view->arc_count()) return {{kNone, view->label[column - view->arc_count()]}};
-  return {{view->label[view->tail[column]], view->label[view->head[column]]}};
+  if (column >= view.arc_count()) return {{kNone, view.label[column - view.arc_count()]}};
+  return {{view.label[view.tail[column]], view.label[view.head[column]]}};
 }
 
 }  // namespace
@@ -137,17 +151,26 @@ void bind_proof(nb::module_& module) {
       .def("hills", &hills_of)
       .def("balances", [](const CaseBound& self) { return self.multipliers.balances; });
   nb::class_<Case>(module, "Case")
-      .def("bound", &bound_of, nb::arg("model").none(), nb::arg("factor"), nb::arg("guide"),
+      .def("bound", &bound_of, nb::arg("source").none(), nb::arg("factor"), nb::arg("guide"),
            nb::arg("goal"), nb::arg("seed"), nb::arg("should_stop"))
       .def("restrict", &restrict_model);
   module.def("bypass_nodes", &bypass_nodes);
   module.def("make_case", &make_case);
   module.def("choose_branch", &choose_branch, WithoutGil());
   module.def(
-      "model_of_all_arcs",
+      "cut_model_of_all_arcs",
       [](Instance& instance, const Dual& dual) {
         require(instance.view() == dual.graph, "the dual belongs to another graph");
         return std::make_unique<CutModel>(instance, dual, nullptr, true);
+      },
+      nb::keep_alive<0, 1>());
+  module.def(
+      "flow_model_of_all_arcs",
+      [](Instance& instance, const Dual& dual, const Commodities& commodities) {
+        require(instance.view() == dual.graph && commodities.graph == dual.graph &&
+                    commodities.root == dual.root,
+                "the dual or the commodities belong to another graph");
+        return std::make_unique<FlowModel>(instance, dual, commodities, true);
       },
       nb::keep_alive<0, 1>());
 }

@@ -49,7 +49,7 @@ void merge_hills(std::vector<Hill>& hills, int node_count) {
   hills = std::move(merged);
 }
 
-Multipliers multipliers_of(const CutModel& model, double factor) {
+Multipliers multipliers_of(const CutModel& model, Cost factor) {
   const auto graph = model.instance().view();
   std::vector<std::pair<const Row*, Cost>> weighted;
   std::vector<std::size_t> appeal(graph->node_count(), 0);
@@ -57,7 +57,7 @@ Multipliers multipliers_of(const CutModel& model, double factor) {
   double total = 0;
   for (int index = model.equation_count(); index < count_of(model.rows()); ++index) {
     const Row& row = model.rows()[index];
-    const double weight = row.dual * factor / model.scale() + 0.5;
+    const double weight = row.dual * static_cast<double>(factor) / model.scale() + 0.5;
     if (!(weight >= 1) || row.sink == kNone) continue;
     if ((total += weight) > static_cast<double>(kInfinity / 4)) return {};
     if (row.set.empty())
@@ -75,6 +75,19 @@ Multipliers multipliers_of(const CutModel& model, double factor) {
       for (const int node : row->set) sum.add(node, weight);
     multipliers.hills.push_back(sum.take(graph->label[sink]));
     for (auto& member : multipliers.hills.back().members) member.node = graph->label[member.node];
+  }
+  return multipliers;
+}
+
+Multipliers multipliers_of(const Dual& dual, Cost factor) {
+  Multipliers multipliers;
+  if (dual.bound > kInfinity / 4 / factor) return multipliers;
+  const std::vector<int>& label = dual.graph->label;
+  for (const Chain& chain : dual.chains) {
+    Hill& hill = multipliers.hills.emplace_back(Hill{label[chain.terminal], {}});
+    for (const auto [node, level] : chain.members)
+      if (level < chain.total)
+        hill.members.push_back({label[node], factor * (chain.total - level)});
   }
   return multipliers;
 }

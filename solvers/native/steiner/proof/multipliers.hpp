@@ -25,7 +25,8 @@ struct Multipliers {
 // Leaves one hill for each sink.
 void merge_hills(std::vector<Hill>& hills, int node_count);
 
-// The model's duals on the nodes of its instance's input, for costs `factor` times as large.
-Multipliers multipliers_of(const CutModel& model, double factor);
+// The duals on the nodes of their instance's input, for costs `factor` times as large.
+Multipliers multipliers_of(const CutModel& model, Cost factor);
+Multipliers multipliers_of(const Dual& dual, Cost factor);
 
 }  // namespace treemip::steiner::proof
