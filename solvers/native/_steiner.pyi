@@ -249,10 +249,8 @@ class Multipliers:
     def __init__(self, model: CutModel, /) -> None: ...
 
 def solve_by_partitions(
-    instance: Instance, bound: Dual | CutModel | Multipliers, work: int, trial: int, bytes: int, /
-) -> None:
-    """A model must be at the root of its search."""
-
+    instance: Instance, bound: Dual | Multipliers, work: int, trial: int, bytes: int, /
+) -> None: ...
 def bypass_nodes(
     node_count: int,
     tails: _Ids,

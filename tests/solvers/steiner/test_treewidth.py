@@ -95,8 +95,7 @@ def with_lp(instance, run, report):
         model.take_steps(20_000)
         model.price()
         model.separate(0.005)
-    bound = Multipliers(model) if run.seed % 2 else model
-    solve_by_partitions(instance, bound, PLENTY, PLENTY // 100, PLENTY)
+    solve_by_partitions(instance, Multipliers(model), PLENTY, PLENTY // 100, PLENTY)
 
 
 @pytest.mark.parametrize("strategy", [without_bound, with_ascent, with_lp])

@@ -32,14 +32,6 @@ void run_with_ascent(Instance& instance, const Dual& dual, std::int64_t work, st
   run(instance, dual.root, banned, make, {instance.budget(), work, trial, bytes});
 }
 
-void run_with_model(Instance& instance, const CutModel& model, std::int64_t work,
-                    std::int64_t trial, std::int64_t bytes) {
-  require(instance.view() == model.dual().graph, "the model belongs to another graph");
-  const auto make = [&] { return Multipliers(model); };
-  run(instance, model.dual().root, model.domain.banned, make,
-      {instance.budget(), work, trial, bytes});
-}
-
 void run_with_multipliers(Instance& instance, const Multipliers& kept, std::int64_t work,
                           std::int64_t trial, std::int64_t bytes) {
   require(instance.view() == kept.graph, "the multipliers belong to another graph");
@@ -52,7 +44,6 @@ void run_with_multipliers(Instance& instance, const Multipliers& kept, std::int6
 void bind_treewidth(nb::module_& module) {
   nb::class_<Multipliers>(module, "Multipliers").def(nb::init<const CutModel&>());
   module.def("solve_by_partitions", &run_with_ascent, WithoutGil());
-  module.def("solve_by_partitions", &run_with_model, WithoutGil());
   module.def("solve_by_partitions", &run_with_multipliers, WithoutGil());
 }
 
