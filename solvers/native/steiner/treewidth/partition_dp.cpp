@@ -43,9 +43,11 @@ class Programme {
     Forecast forecast(branches_, static_cast<double>(limits_.work) / 512);
     for (int index = 0; index < count_of(branches_); ++index) {
       const std::int64_t before = context_.work();
-      const bool promising = forecast.work_ahead() <= static_cast<double>(limits_.work);
-      const std::int64_t left = (promising ? 2 * limits_.work : limits_.trial) - (before - start_);
-      if (!add_table(index, std::min(left, limits_.work))) return {};
+      // A new try would have to repeat what is done, so that raises the stake.
+      const std::int64_t spent = before - start_, stake = limits_.work + spent;
+      const bool promising = forecast.work_ahead() <= static_cast<double>(stake);
+      const std::int64_t left = (promising ? 3 * limits_.work : limits_.trial) - spent;
+      if (!add_table(index, std::min(left, stake))) return {};
       if (waiting_.back().entries.empty()) break;
       forecast.record(branches_[index], context_.work() - before);
     }

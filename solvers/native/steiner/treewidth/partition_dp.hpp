@@ -9,8 +9,9 @@ namespace treemip::steiner {
 
 struct PartitionLimits {
   Cost budget;  // the costliest tree sought
-  // It gives up once it foresees more than `work` ahead, or has done twice as much. A forecast
-  // knows little of what a tight bound will prune, so for the work of `trial` none is heeded.
+  // It gives up once it foresees `work` more ahead than it has behind, or has done three times
+  // `work`. A forecast knows little of what a tight bound will prune, so during `trial` none
+  // counts.
   std::int64_t work, trial;
   std::int64_t bytes;
 };
