@@ -19,6 +19,12 @@ const std::vector<int>& present_edges(AnyInstance& instance, const std::vector<i
   return edges;
 }
 
+template <class Model>
+Model& current(Model& model) {
+  require(model.is_current(), "the model's graph has changed");
+  return model;
+}
+
 void bind_proof(nb::module_& module);
 void bind_relaxation(nb::module_& module);
 void bind_cut_model(nb::module_& module);

@@ -1,16 +1,17 @@
 """Branch and cut on the directed cut model.
 
-First-order steps solve the LPs; HiGHS is called only where the last digits decide.
+First-order steps solve the LPs, roughly; HiGHS is called only where the last digits decide.
 """
 
 import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from treemip.solvers.core.branch_and_bound import NodeQueue
 from treemip.solvers.core.run import Run
-from treemip.solvers.native._steiner import CutModel, Dual, Instance, Multipliers
+from treemip.solvers.native._steiner import CutModel, Domain, Dual, Instance, Multipliers
 from treemip.solvers.steiner.engine.reductions import Report
-from treemip.solvers.steiner.engine.tree_search import NOISE, TreeSearch
+from treemip.solvers.steiner.engine.root_lp import ROUNDING_NOISE, RootLp
 
 if TYPE_CHECKING:
     from treemip.solvers.steiner.engine.simplex import Simplex
@@ -21,7 +22,7 @@ _STEP_SHARE = 0.6  # the first-order steps get this much of the work that all el
 _ROOT_VIOLATION, _NODE_VIOLATION, _EXACT_VIOLATION = 0.005, 0.02, 2e-4
 
 
-class BranchAndCut(TreeSearch):
+class BranchAndCut(RootLp):
     model: CutModel
 
     def __init__(
@@ -29,8 +30,9 @@ class BranchAndCut(TreeSearch):
     ) -> None:
         super().__init__(instance, run, report)
         self.model = CutModel(instance, dual, previous)
+        self._waiting: NodeQueue[int, Domain] = NodeQueue(capacity=0)
         self._work_mark = instance.work
-        self._new_rows = 0
+        self._new_rows = self._nodes = 0
 
     def solve_root(self, until: float = math.inf) -> bool:
         instance, model, bounds = self._instance, self.model, self._root_bounds
@@ -38,7 +40,7 @@ class BranchAndCut(TreeSearch):
             bounds.append(self._step(_ROOT_VIOLATION))
             instance.raise_lower(bounds[-1])
             if len(bounds) % 2 == 0 and not self._over():
-                model.round(NOISE * (len(bounds) % 4 == 0))
+                model.round(ROUNDING_NOISE * (len(bounds) % 4 == 0))
             stalled = self._stalled(bounds, 8, 0.03) or (
                 self._new_rows < 3 and self._stalled(bounds, 2, 0.01)
             )
@@ -55,16 +57,32 @@ class BranchAndCut(TreeSearch):
         return Multipliers(self.model)
 
     def branch(self, until: float = math.inf) -> None:
-        super().branch(until)
-        self.model.stop_separating()  # which frees the threads
-
-    def _solve_node(self) -> int:
-        return self._cut_node(exact=False)
+        """Search depth first, or go on doing so, until the work done reaches `until`."""
+        instance, waiting = self._instance, self._waiting
+        if not self._nodes and not waiting:
+            self._split(instance.lower)
+        while not self._over():
+            instance.raise_lower(int(waiting.bound) if waiting else instance.upper)
+            self._report()
+            if not waiting or instance.work >= until:
+                self.model.stop_separating()  # which frees the threads
+                return
+            bound, domain = waiting.pop()
+            if not self._prunes(bound):
+                self.model.enter(domain)
+                if not self._prunes(bound := max(bound, self._explore())):
+                    self._split(bound)
 
     def _explore(self) -> int:
-        bound = super()._explore()
+        self._nodes += 1
+        bound = self._cut_node(exact=False)
+        if self._prunes(bound) or self._over():
+            return bound
+        self.model.round(ROUNDING_NOISE * (self._nodes % 2))
+        if self._nodes % 32 == 0:
+            self._search_support()
         # Near an integral point, only the simplex method has the digits to close the gap.
-        if not self._prunes(bound) and not self._over() and self.model.fractionality() < 0.02:
+        if not self._prunes(bound) and self.model.fractionality() < 0.02:
             bound = max(bound, self._cut_node(exact=True))
             self.model.round(0)
         return bound
@@ -78,6 +96,14 @@ class BranchAndCut(TreeSearch):
             self.model.purge(patience=5)
             if not self.model.separate(_EXACT_VIOLATION if exact else _NODE_VIOLATION) and exact:
                 return max(bounds)
+
+    def _split(self, bound: int) -> None:
+        column = self.model.branching_column()
+        if column < 0:  # no node has a choice of parents, so one tree is left at most
+            self._instance.adopt(self.model.open_edges(), 0)
+        else:
+            for used in (False, True):
+                self._waiting.push(bound, self.model.child(column, used))
 
     def _step(self, violation: float) -> int:
         self.model.take_steps(int(_STEP_SHARE * (self._instance.work - self._work_mark)))
@@ -93,3 +119,6 @@ class BranchAndCut(TreeSearch):
         from treemip.solvers.steiner.engine.simplex import Simplex
 
         return Simplex(self.model, self._run)
+
+    def _prunes(self, bound: int) -> bool:
+        return bound > self._instance.upper - self._instance.step

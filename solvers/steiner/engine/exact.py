@@ -5,7 +5,8 @@ from collections.abc import Callable
 from treemip.solvers.core.run import Run
 from treemip.solvers.native._steiner import CutModel, Dual, Instance, Multipliers, Relaxation
 from treemip.solvers.steiner.engine.branch_and_cut import BranchAndCut
-from treemip.solvers.steiner.engine.flows import FlowSearch, plan_flows, root_work
+from treemip.solvers.steiner.engine.flows import FlowLp, plan_flows, root_work
+from treemip.solvers.steiner.engine.node_search import NodeTurns, suits_node_search
 from treemip.solvers.steiner.engine.presolve import EXTENSION_DEPTH, presolve
 from treemip.solvers.steiner.engine.primal import improve_for
 from treemip.solvers.steiner.engine.reductions import (
@@ -15,12 +16,12 @@ from treemip.solvers.steiner.engine.reductions import (
     ignore,
     reduce_graph,
 )
+from treemip.solvers.steiner.engine.root_lp import RootLp
 from treemip.solvers.steiner.engine.subsets import try_subsets
-from treemip.solvers.steiner.engine.tree_search import TreeSearch
 from treemip.solvers.steiner.engine.treewidth import search_support, try_before_lp, try_partitions
 from treemip.solvers.steiner.engine.windows import Windows
 
-_ROOT_WORK = 60_000  # per edge: about what the cutting planes of the root take
+_CUT_WORK = 30_000  # per edge: about what the cutting planes of the root take
 _ASCENTS = 2  # of which the best starts the LP
 # What the dynamic programmes may take, as multiples of the root's LP, or of the work so far.
 _PARTITIONS_FIRST, _SUBSETS_FIRST, _SUBSETS_LATER = 4.0, 1.0, 2.0
@@ -61,46 +62,59 @@ class _Search:
         self._windows, self._share = Windows(), _IDLE_SHARE
         self._previous: Relaxation | None = None
         self._root_work = 0
+        self._chains: Dual | None = None  # the best dual of this graph that has them
 
     def solve(self) -> None:
         instance = self._instance
         while not self._over():
             solve_small_blocks(instance, self._run)
-            if self._over() or (search := self._start()) is None:
+            if self._over() or (lp := self._first_lp()) is None:
                 return
-            self._take_turns(search, search.solve_root)
-            if not self._over() and search.model.live_share() > _BRANCHING_SHARE:
-                root = search.root_bound()
-                self._try_programmes(search, root, stalled=True)
-                self._take_turns(search, search.branch, root)
+            self._take_turns(lp, lp.solve_root)
+            if isinstance(lp, FlowLp) and self._is_stuck(lp):
+                lp = self._go_beyond_flows(lp)
+            if isinstance(lp, BranchAndCut) and self._is_stuck(lp):
+                self._try_programmes(lp, root := lp.root_bound(), stalled=True)
+                self._take_turns(lp, lp.branch, root)
             if self._over():
                 return
-            search.model.conclude(EXTENSION_DEPTH)
-            self._previous = search.model
+            lp.model.conclude(EXTENSION_DEPTH)
+            self._previous = lp.model
             reduce_graph(instance)
 
-    def _start(self) -> TreeSearch | None:
-        """The search, unless a dynamic programme is quicker than its first LP would be."""
+    def _first_lp(self) -> RootLp | None:
+        """None if a dynamic programme was quicker than the LP would be."""
         instance, previous = self._instance, self._previous
         dual = previous.ascend_again() if previous else best_ascent(instance, _ASCENTS)
-        commodities = plan_flows(instance, dual)
-        work = root_work(instance, commodities) if commodities else _ROOT_WORK * instance.edge_count
-        self._root_work = work
+        cuts = previous if isinstance(previous, CutModel) else None
+        commodities = None if cuts else plan_flows(instance, dual)
+        work = root_work(instance, commodities) if commodities else _CUT_WORK * instance.edge_count
+        self._root_work, self._chains = work, dual
         try_before_lp(instance, int(_PARTITIONS_FIRST * work), dual)
         try_subsets(instance, int(_SUBSETS_FIRST * work), dual)
         self._report()
         if self._over():
             return None
         if commodities:
-            return FlowSearch(instance, dual, commodities, self._run, self._report)
-        cuts = previous if isinstance(previous, CutModel) else None
+            return FlowLp(instance, dual, commodities, self._run, self._report)
         return BranchAndCut(instance, dual, cuts, self._run, self._report)
 
+    def _go_beyond_flows(self, flows: FlowLp) -> RootLp:
+        """The cut models are a little stronger, and quicker at a node of the search."""
+        instance, dual = self._instance, flows.root_bound()
+        self._try_programmes(flows, dual, stalled=True)
+        if not self._over() and suits_node_search(instance):
+            nodes = NodeTurns(instance, self._report)
+            while not nodes.advance(2 * instance.work):
+                try_subsets(instance, instance.work, dual)
+        if self._over():
+            return flows
+        cuts = BranchAndCut(instance, flows.model.ascend_again(), None, self._run, self._report)
+        self._take_turns(cuts, cuts.solve_root)
+        return cuts
+
     def _take_turns(
-        self,
-        search: TreeSearch,
-        advance: Callable[[float], bool | None],
-        root: Dual | Multipliers | None = None,
+        self, lp: RootLp, advance: Callable[[float], bool | None], root: Multipliers | None = None
     ) -> None:
         """Each time the work has doubled, the heuristics and the two programmes get a turn."""
         instance = self._instance
@@ -114,18 +128,19 @@ class _Search:
                 improve_for(instance, work, self._report)
             self._share = _LUCKY_SHARE if instance.upper < before else _IDLE_SHARE
             if not self._over():
-                self._try_programmes(search, root or search.root_bound(), stalled=root is not None)
+                self._try_programmes(lp, root or lp.root_bound(), stalled=root is not None)
 
-    def _try_programmes(self, search: TreeSearch, bound: Dual | Multipliers, stalled: bool) -> None:
+    def _try_programmes(self, lp: RootLp, bound: Dual | Multipliers, stalled: bool) -> None:
         instance = self._instance
-        search_support(instance, search.model)
+        search_support(instance, lp.model)
         trial = int(_TRIAL_SHARE * instance.work) if stalled else 0
         try_partitions(instance, 2 * instance.work, bound, trial)
-        try_subsets(
-            instance,
-            int(_SUBSETS_LATER * instance.work),
-            bound if isinstance(bound, Dual) else None,
-        )
+        if isinstance(bound, Dual):
+            self._chains = bound
+        try_subsets(instance, int(_SUBSETS_LATER * instance.work), self._chains)
+
+    def _is_stuck(self, lp: RootLp) -> bool:
+        return not self._over() and lp.model.live_share() > _BRANCHING_SHARE
 
     def _over(self) -> bool:
         return finished(self._instance) or self._run.expired()

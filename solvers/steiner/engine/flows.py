@@ -1,20 +1,20 @@
-"""Branch and bound on the multi-commodity flow model, whose LPs are solved by ADMM."""
+"""The LP of the multi-commodity flow model, solved by ADMM."""
 
 import math
 
 from treemip.solvers.core.run import Run
 from treemip.solvers.native._steiner import Commodities, Dual, FlowModel, Instance
 from treemip.solvers.steiner.engine.reductions import Report
-from treemip.solvers.steiner.engine.tree_search import NOISE, TreeSearch
+from treemip.solvers.steiner.engine.root_lp import ROUNDING_NOISE, RootLp
 
 _MEMORY = 2**28  # bytes
 _MAX_EDGES = 300_000  # with more, a single step would overrun a time limit
 _MARGIN = 1.7  # the size of a commodity's region, beside the dual ascent's sets
 _RESTART_SHARE = 0.4  # of the edges; with fewer undecided, reductions and a smaller LP pay
-_ITERATIONS, _NODE_ITERATIONS = 20, 40  # between two choices of the step sizes
+_ITERATIONS = 20  # between two choices of the step sizes
 _EARLY_BOUNDS = 4  # the root's first bounds rise fast, and are worth taking more often
 # The bound has stalled if so many rounds have closed no more than this share of the gap.
-_ROOT_STALL, _NODE_STALL = (3, 0.1), (1, 0.25)
+_STALL = 3, 0.1
 
 
 def plan_flows(instance: Instance, dual: Dual) -> Commodities | None:
@@ -30,7 +30,7 @@ def root_work(instance: Instance, commodities: Commodities) -> int:
     return 600 * instance.edge_count + 400 * commodities.edge_blocks
 
 
-class FlowSearch(TreeSearch):
+class FlowLp(RootLp):
     model: FlowModel
 
     def __init__(
@@ -44,11 +44,12 @@ class FlowSearch(TreeSearch):
         while not self._over() and instance.work < until:
             if not 0 < len(bounds) < _EARLY_BOUNDS:
                 model.iterate(_ITERATIONS)
-            bounds.append(self._step(_ITERATIONS))
+            model.iterate(_ITERATIONS)
+            bounds.append(model.price() + instance.fixed_cost)
             instance.raise_lower(bounds[-1])
             if not self._over():
-                model.round(NOISE * (len(bounds) % 2 == 0))
-            stalled = self._stalled(bounds, *_ROOT_STALL)
+                model.round(ROUNDING_NOISE * (len(bounds) % 2 == 0))
+            stalled = self._stalled(bounds, *_STALL)
             if len(bounds) % 4 == 1 or stalled:
                 self._search_support()
             self._report()
@@ -58,13 +59,3 @@ class FlowSearch(TreeSearch):
 
     def root_bound(self) -> Dual:
         return self.model.chained_dual()
-
-    def _solve_node(self) -> int:
-        bounds = [self._step(_NODE_ITERATIONS)]
-        while not (self._prunes(bounds[-1]) or self._over() or self._stalled(bounds, *_NODE_STALL)):
-            bounds.append(self._step(_NODE_ITERATIONS))
-        return max(bounds)
-
-    def _step(self, iterations: int) -> int:
-        self.model.iterate(iterations)
-        return self.model.price() + self._instance.fixed_cost

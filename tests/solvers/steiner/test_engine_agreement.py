@@ -14,7 +14,7 @@ from treemip.solvers.core.run import Run
 from treemip.solvers.native._steiner import Commodities
 from treemip.solvers.steiner.engine import entry as methods, exact, presolve
 from treemip.solvers.steiner.engine.branch_and_cut import BranchAndCut
-from treemip.solvers.steiner.engine.flows import FlowSearch
+from treemip.solvers.steiner.engine.flows import FlowLp
 from treemip.solvers.steiner.engine.reductions import ascend_somewhere
 
 
@@ -40,21 +40,15 @@ def by_cuts(instance, run, report):
         by_subsets(instance, run, report)
 
 
-def flow_search(instance, run, report):
+def flow_lp(instance, run, report):
     dual = instance.ascend(-1, keep_chains=run.seed % 5 > 0)
-    return FlowSearch(instance, dual, Commodities(instance, dual, 1), run, report)
-
-
-def by_branching_on_flows(instance, run, report):
-    instance.construct(1, 0)
-    if not instance.solved:
-        flow_search(instance, run, report).branch()
+    return FlowLp(instance, dual, Commodities(instance, dual, 1), run, report)
 
 
 def by_flows(instance, run, report):
     instance.construct(1, 0)
     if not instance.solved:
-        search = flow_search(instance, run, report)
+        search = flow_lp(instance, run, report)
         search.solve_root()
         search.model.conclude(2)
         by_subsets(instance, run, report)
@@ -62,7 +56,7 @@ def by_flows(instance, run, report):
 
 def by_subsets_with_the_flows_dual(instance, run, report):
     if not instance.solved:
-        model = flow_search(instance, run, report).model
+        model = flow_lp(instance, run, report).model
         model.iterate(1 + run.seed % 40)
         instance.solve_by_subsets(model.chained_dual(), 10**12, 10**9)
 
@@ -119,7 +113,6 @@ def test_a_reduction_keeps_an_optimal_tree(name):
         by_branching,
         by_cuts,
         by_flows,
-        by_branching_on_flows,
         by_subsets_with_the_flows_dual,
         exact.solve_exactly,
     ],

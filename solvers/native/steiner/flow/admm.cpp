@@ -145,36 +145,6 @@ void Admm::list_slots() {
   shortfalls_.resize(node_rows * blocks_);
 }
 
-void Admm::set_sinks(const Flags& required) {
-  Flags served(graph_->node_count(), 0);
-  served[node_at_.back()] = 1;
-  for (Group& group : groups_)
-    for (int lane = 0; lane < count_of(group.sinks); ++lane) {
-      if (group.sinks[lane] == kNone) continue;
-      const int node = node_of(group, group.sinks[lane]);
-      if ((served[node] = required[node])) continue;
-      group.sinks[lane] = kNone;
-      const Region& region = regions_[group.region];
-      for (int row = group.first_node; row < group.first_node + region.node_count(); ++row)
-        at(potentials_, row, lane) = at(shortfalls_, row, lane) = 0;
-      for (int index = 0; index < count_of(region.edges); ++index)
-        if (used_[region.edges[index]]) at(flows_, group.first_edge + index, lane) = 0;
-    }
-  const int lanes = blocks_ * kLanes;
-  int next = 0;
-  for (const int node : graph_->nodes()) {
-    if (!required[node] || served[node]) continue;
-    for (;; ++next) {
-      if (next == count_of(groups_) * lanes) add_group(0), list_slots();
-      if (groups_[next / lanes].region == 0 && groups_[next / lanes].sinks[next % lanes] == kNone)
-        break;
-    }
-    Group& group = groups_[next / lanes];
-    group.sinks[next % lanes] = position_[node];
-    at(shortfalls_, group.first_node + position_[node], next % lanes) = 1;
-  }
-}
-
 void Admm::set_steps(const std::vector<double>& costs, Context& context) {
   const bool is_first = std::count(used_.begin(), used_.end(), 1) == 0;
   for (int id = 0; id < count_of(edges_); ++id) {

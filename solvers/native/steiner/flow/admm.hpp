@@ -29,8 +29,6 @@ class Admm {
   // For the arcs that are not banned. The potentials start from the dual's chains.
   Admm(const Dual& start, const Commodities& commodities, const Flags& banned, Context& context);
 
-  // Each required node but the root gets a commodity, and no other node keeps one.
-  void set_sinks(const Flags& required);
   void iterate(const std::vector<double>& costs, int count, Context& context);
   // Those of the shortest paths, when the costs are shared out in step with the potentials.
   Heights heights(const std::vector<double>& costs, bool with_chains, Context& context);

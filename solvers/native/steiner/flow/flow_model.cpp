@@ -51,7 +51,6 @@ std::vector<double> FlowModel::costs() const {
 }
 
 void FlowModel::iterate(int count) {
-  admm_.set_sinks(domain.required);
   admm_.iterate(costs(), count, instance_.context());
   point_.assign(column_count(), 0);
   admm_.for_each_capacity([&](int arc, double value) {
@@ -88,9 +87,6 @@ Cost FlowModel::price() {
 Dual FlowModel::chained_dual() {
   Heights heights = admm_.heights(costs(), true, instance_.context());
   Dual dual{graph_, dual_.root, 0, net_costs(heights), std::move(heights.chains)};
-  const auto is_optional = [&](const Chain& chain) { return !graph_->is_terminal[chain.terminal]; };
-  dual.chains.erase(std::remove_if(dual.chains.begin(), dual.chains.end(), is_optional),
-                    dual.chains.end());
   if (dual.reduced.empty() || dual.chains.empty()) return zero_dual(graph_, dual_.root);
   for (const int arc : graph_->arcs()) {
     if (domain.banned[arc]) dual.reduced[arc] = kInfinity;

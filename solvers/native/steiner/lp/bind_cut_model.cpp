@@ -39,6 +39,7 @@ nb::tuple rows_from(const CutModel& model, int first) {
 }  // namespace
 
 void bind_cut_model(nb::module_& module) {
+  nb::class_<Domain>(module, "Domain");
   nb::class_<CutModel, Relaxation>(module, "CutModel")
       .def(
           "__init__",
@@ -81,6 +82,20 @@ void bind_cut_model(nb::module_& module) {
           },
           WithoutGil())
       .def("stop_separating", &CutModel::stop_separating, WithoutGil())
+      .def(
+          "branching_column", [](CutModel& self) { return current(self).branching_column(); },
+          WithoutGil())
+      .def("fractionality", &CutModel::fractionality)
+      .def("child",
+           [](const CutModel& self, int column, bool used) {
+             require(column >= 0 && column < self.column_count(), "the column is out of range");
+             return self.child(column, used);
+           })
+      .def("enter",
+           [](CutModel& self, const Domain& domain) {
+             require(domain.model == self.domain.model, "the domain belongs to another model");
+             self.domain = domain;
+           })
       .def("purge", &CutModel::purge, nb::arg("patience"))
       .def("row_serials", [](const CutModel& self) {
         std::vector<std::int64_t> serials;

@@ -1,10 +1,9 @@
 // Choosing where to branch. A branching that gains nothing doubles the search, and most do: a
-// first-order method's point lies amid all the optimal ones, so its fractions are mostly ties
-// between trees.
+// PDHG point lies amid all the optimal ones, so its fractions are mostly ties between trees.
 #include <cmath>
 
 #include "common/disjoint_sets.hpp"
-#include "steiner/lp/relaxation.hpp"
+#include "steiner/lp/cut_model.hpp"
 #include "steiner/primal/heuristics.hpp"
 
 namespace treemip::steiner {
@@ -12,16 +11,34 @@ namespace treemip::steiner {
 namespace {
 
 constexpr double kLean = 0.001;       // of the gap, on each arc; more would hide small savings too
-constexpr double kDeparture = 0.02;   // from the best tree; less is the noise of the point
+constexpr double kLeanWeight = 3;     // of the lean; so light a weight moves the point quickly
+constexpr double kDeparture = 0.02;   // from the best tree; less is the noise of a PDHG point
 constexpr double kLeastShare = 1e-3;  // of a region that saves nothing
 constexpr double kFullDoubt = 0.2;    // a fraction that stays this far from integral is no tie
 
 }  // namespace
 
+// Costs that lean a little towards the best tree settle the ties, and leave the fractions that
+// cause the gap.
+std::vector<double> CutModel::point_without_ties(const Flags& in_best) {
+  const Cost gap =
+      std::clamp<Cost>(instance_.budget() + instance_.step() - dual_.bound, 1, kMaxTreeCost);
+  const double lean = kLean * scale_ * static_cast<double>(gap);
+  Columns columns{objective(), lower_bounds(), upper_bounds()};
+  for (int column = 0; column < count_of(arc_of_); ++column)
+    columns.cost[column] += in_best[graph_->edge[arc_of_[column]]] ? -lean : lean;
+  std::vector<double> point = point_, duals;
+  for (const Row& row : rows_) duals.push_back(row.dual);
+  Pace pace{0, kLeanWeight * lean};
+  take_first_order_steps(columns, rows_, equation_count(), point, pace, instance_.context());
+  set_duals(duals);
+  return point;
+}
+
 // The point departs from the best tree in separate regions. Each node gets what its region saves,
 // as a share of the most that any does.
-std::vector<double> Relaxation::regional_savings(const std::vector<double>& point,
-                                                 const Flags& in_best) const {
+std::vector<double> CutModel::regional_savings(const std::vector<double>& point,
+                                               const Flags& in_best) const {
   std::vector<double> surplus(in_best.begin(), in_best.end()), saving(graph_->node_count(), 0);
   for (const int arc : arc_of_) surplus[graph_->edge[arc]] -= point[column_[arc]];
   std::vector<int> departing;
@@ -40,14 +57,11 @@ std::vector<double> Relaxation::regional_savings(const std::vector<double>& poin
   return shares;
 }
 
-int Relaxation::branching_column() {
+int CutModel::branching_column() {
+  stop_separating();
   Flags in_best(graph_->edge_count, 0);
   for (const int arc : refresh_elites(instance_, 1, 1).arcs) in_best[graph_->edge[arc]] = 1;
-  // Costs that lean a little towards the best tree settle the ties, and leave the fractions that
-  // cause the gap.
-  const Cost gap =
-      std::clamp<Cost>(instance_.budget() + instance_.step() - dual_.bound, 1, kMaxTreeCost);
-  const std::vector<double> untied = leaning_point(in_best, kLean * static_cast<double>(gap));
+  const std::vector<double> untied = point_without_ties(in_best);
   const std::vector<double> saving = regional_savings(untied, in_best);
   // Fractional nodes, then fractional arcs; then, as the LP may be imprecise, any open choice.
   const double least = std::max(fractionality() / 4, kIntegral);
@@ -75,7 +89,7 @@ int Relaxation::branching_column() {
   return chosen;
 }
 
-Domain Relaxation::child(int column, bool used) const {
+Domain CutModel::child(int column, bool used) const {
   Domain result = domain;
   const int chosen = column < count_of(arc_of_) ? arc_of_[column] : kNone;
   const int node = chosen == kNone ? column - count_of(arc_of_) : graph_->head[chosen];

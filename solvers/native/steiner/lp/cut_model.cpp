@@ -10,7 +10,6 @@ namespace {
 // The mean cost of a tree's arc in the LP: large beside the solver's absolute tolerances.
 constexpr double kTypicalCost = 256;
 constexpr double kLargestCost = 1e9;
-constexpr double kLeanWeight = 3;  // of the lean; so light a weight moves the point quickly
 
 }  // namespace
 
@@ -93,18 +92,10 @@ void CutModel::set_point(std::vector<double> columns) {
   for (double& value : point_) value = value > 0 ? std::min(value, 1.0) : 0;
 }
 
-std::vector<double> CutModel::leaning_point(const Flags& in_best, double lean) {
-  stop_separating();
-  lean *= scale_;
-  Columns columns{objective(), lower_bounds(), upper_bounds()};
-  for (int column = 0; column < count_of(arc_of_); ++column)
-    columns.cost[column] += in_best[graph_->edge[arc_of_[column]]] ? -lean : lean;
-  std::vector<double> point = point_, duals;
-  for (const Row& row : rows_) duals.push_back(row.dual);
-  Pace pace{0, kLeanWeight * lean};
-  take_first_order_steps(columns, rows_, equation_count(), point, pace, instance_.context());
-  set_duals(duals);
-  return point;
+double CutModel::fractionality() const {
+  double most = 0;
+  for (const double value : point_) most = std::max(most, std::min(value, 1 - value));
+  return most;
 }
 
 void CutModel::conclude(int depth) {

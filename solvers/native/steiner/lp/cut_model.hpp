@@ -40,6 +40,12 @@ class CutModel : public Relaxation {
   int separate(double violation);
   // Removes the rows that have long been slack.
   void purge(int patience);
+
+  // How far the point is from being integral.
+  double fractionality() const;
+  // kNone if no choice is left.
+  int branching_column();
+  Domain child(int column, bool used) const;
   void conclude(int extension_depth) override;
 
  private:
@@ -55,7 +61,9 @@ class CutModel : public Relaxation {
   std::unique_ptr<Separation> new_separation(double violation, double creep);
   void add_rows(std::vector<std::vector<Row>> by_sink);
   Dual lagrangian(const std::vector<double>& duals, double factor, bool with_costs);
-  std::vector<double> leaning_point(const Flags& in_best, double lean) override;
+  std::vector<double> point_without_ties(const Flags& in_best);
+  std::vector<double> regional_savings(const std::vector<double>& point,
+                                       const Flags& in_best) const;
 
   std::vector<Cost> shift_;  // taken off the arcs into each terminal
   Cost total_shift_ = 0;

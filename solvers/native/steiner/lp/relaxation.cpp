@@ -77,12 +77,6 @@ std::vector<int> Relaxation::support() const {
   return edges;
 }
 
-double Relaxation::fractionality() const {
-  double most = 0;
-  for (const double value : point_) most = std::max(most, std::min(value, 1 - value));
-  return most;
-}
-
 Flags Relaxation::live_edges() const {
   Flags live(graph_->edge_count, 0);
   for (const int arc : arc_of_)

@@ -32,11 +32,6 @@ class Relaxation {
   // The edges that the point uses.
   std::vector<int> support() const;
 
-  // How far the point is from being integral.
-  double fractionality() const;
-  // kNone if no choice is left.
-  int branching_column();
-  Domain child(int column, bool used) const;
   // The edges that the domain still allows, and the share of all that it leaves undecided.
   std::vector<int> open_edges() const;
   double live_share() const;
@@ -58,10 +53,6 @@ class Relaxation {
   Dual cheapest_parents(WideSum bound, const std::vector<Cost>& net);
   // Raises the bound of `dual_` by a dual ascent, fixes variables by reduced costs, and returns it.
   Cost ascend_and_fix();
-  // The point if the costs of the best tree's edges fell by `lean`, and the others rose by as much.
-  virtual std::vector<double> leaning_point(const Flags& /*in_best*/, double /*lean*/) {
-    return point_;
-  }
 
   Instance& instance_;
   std::shared_ptr<const Digraph> graph_;
@@ -70,8 +61,6 @@ class Relaxation {
   Dual dual_;
 
  private:
-  std::vector<double> regional_savings(const std::vector<double>& point,
-                                       const Flags& in_best) const;
   Flags live_edges() const;
   std::vector<int> forced_arcs() const;
 
