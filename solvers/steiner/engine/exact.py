@@ -24,7 +24,7 @@ from treemip.solvers.steiner.engine.windows import Windows
 _CUT_WORK = 30_000  # per edge: about what the cutting planes of the root take
 _ASCENTS = 2  # of which the best starts the LP
 # What the dynamic programmes may take, as multiples of the root's LP, or of the work so far.
-_PARTITIONS_FIRST, _SUBSETS_FIRST, _SUBSETS_LATER = 4.0, 1.0, 2.0
+_PARTITIONS_FIRST, _SUBSETS_FIRST, _SUBSETS_LATER = 4.0, 0.5, 2.0
 _BRANCHING_SHARE = 0.8  # of the edges; with fewer undecided, it pays to reduce again first
 _LUCKY_SHARE, _IDLE_SHARE = 0.2, 0.04  # of the work, for heuristics that did or did not just gain
 _TRIAL_SHARE = 0.06  # of the work so far, for a try that relies on the LP's bound to prune
@@ -32,7 +32,7 @@ _MANY_EDGES = 10_000  # with more, the tree is improved piece by piece
 
 
 def solve_exactly(instance: Instance, run: Run, report: Report) -> None:
-    presolve(instance, report)
+    presolve(instance, report, before_lp=True)
     _Search(instance, run, report).solve()
 
 
@@ -43,7 +43,7 @@ def solve_small_blocks(instance: Instance, run: Run) -> None:
         blocks.remove(max(blocks, key=lambda block: block.edge_count))
     for block in blocks:
         part = instance.block_part(block)
-        presolve(part, ignore)
+        presolve(part, ignore, before_lp=True)
         _Search(part, run, ignore).solve()
         if not part.solved:
             return

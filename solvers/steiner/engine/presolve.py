@@ -85,8 +85,11 @@ def _cheap_rounds(instance: Instance, turns: Iterator[int], report: Report) -> N
     instance.reduce_by_degree()
 
 
-def presolve(instance: Instance, report: Report) -> None:
-    """Cheap rounds, then rounds with extended tests, each while they remove enough edges."""
+def presolve(instance: Instance, report: Report, before_lp: bool = False) -> None:
+    """Cheap rounds, then rounds with extended tests, each while they remove enough edges.
+
+    An LP is quicker than the extended tests are with so weak a bound, and they gain more after it.
+    """
     open_up(instance)
     turns, depth = count(), 0
     while not finished(instance):
@@ -100,7 +103,7 @@ def presolve(instance: Instance, report: Report) -> None:
             reduce_graph(instance)
         if instance.edge_count <= _STALLED * before or finished(instance):
             continue
-        if depth or instance.directed:
+        if depth or instance.directed or before_lp:
             return
         if instance.terminal_count <= 1.5 * _FEW_TERMINALS:
             try_subsets(instance, _ROUND_WORK * instance.edge_count, best_ascent(instance, 1))

@@ -89,6 +89,8 @@ def test_a_reduction_keeps_an_optimal_tree(name):
 
     def strategy(instance, run, report):
         nonlocal removed
+        if run.seed % 4 == 0:
+            instance.use_threads(2)
         # The tightest cutoff that still admits an optimal tree, or else none at all.
         if run.seed % 3:
             solved = instance.fork()

@@ -67,4 +67,16 @@ class Job {
   std::exception_ptr failure_;
 };
 
+// Calls `task(index, member, context)` for each index below the count, until the solve is stopped.
+// Neighbouring indices mostly go to the same member.
+template <class Task>
+void for_each_index(Context& context, int count, Task task) {
+  constexpr std::int64_t kRuns = 32;
+  Job(context, kRuns, [&](int run, int member, Context& own) {
+    for (auto index = count * std::int64_t{run} / kRuns;
+         index < count * (run + std::int64_t{1}) / kRuns && !own.stopped(); ++index)
+      task(static_cast<int>(index), member, own);
+  }).finish();
+}
+
 }  // namespace treemip::steiner

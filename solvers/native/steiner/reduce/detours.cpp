@@ -5,6 +5,7 @@
 // One short search from each node tests all of its edges. The walks it finds form a tree, whose
 // own edges stay, so ties are safe.
 #include "steiner/core/node_heap.hpp"
+#include "steiner/core/team.hpp"
 #include "steiner/reduce/reductions.hpp"
 
 namespace treemip::steiner {
@@ -13,13 +14,13 @@ namespace {
 
 constexpr int kScanLimit = 120;
 
-class DetourSearch {
+class alignas(64) DetourSearch {
  public:
-  DetourSearch(Graph& graph, const std::vector<Cost>& weights)
+  DetourSearch(const Graph& graph, const std::vector<Cost>& weights)
       : graph_(graph), weights_(weights), walks_(graph.node_slots()), heap_(graph.node_slots()) {}
 
   // Returns the work done.
-  int test_edges_of(int source) {
+  int search_from(int source) {
     Cost limit = -1;
     walks_[source] = {0, 0, kNone, source, true};
     for (const Link& link : graph_.links(source)) {
@@ -35,11 +36,12 @@ class DetourSearch {
       work += 2 + extend(node, source, limit);
     }
     heap_.clear();
-    for (int slot = graph_.degree(source); slot-- > 0;) {
-      const Link link = graph_.links(source)[slot];
-      if (leaves(link) && walks_[link.node].edge != link.edge) graph_.remove_edge(link.edge);
-    }
     return 2 * work + graph_.degree(source);
+  }
+
+  // For a link of the latest source.
+  bool has_detour(const Link& link) const {
+    return leaves(link) && walks_[link.node].edge != link.edge;
   }
 
  private:
@@ -72,7 +74,7 @@ class DetourSearch {
     return scanned;
   }
 
-  Graph& graph_;
+  const Graph& graph_;
   const std::vector<Cost>& weights_;
   std::vector<Walk> walks_;
   NodeHeap heap_;
@@ -81,9 +83,26 @@ class DetourSearch {
 }  // namespace
 
 void remove_detours(Graph& graph, const std::vector<Cost>& weights, Context& context) {
+  // Threads first sort out the nodes that have no edge to lose.
+  Flags promising(graph.node_slots(), 1);
+  if (const int members = Job::members(context); members > 1) {
+    std::vector<DetourSearch> searches(members, DetourSearch(graph, weights));
+    for_each_index(context, graph.node_slots(), [&](int node, int member, Context& own) {
+      if (graph.degree(node) < 2) return;
+      own.spend(searches[member].search_from(node));
+      promising[node] =
+          std::any_of(graph.links(node).begin(), graph.links(node).end(),
+                      [&](const Link& link) { return searches[member].has_detour(link); });
+    });
+  }
   DetourSearch search(graph, weights);
-  for (int node = 0; node < graph.node_slots(); ++node)
-    if (graph.degree(node) > 1 && context.spend(search.test_edges_of(node))) return;
+  for (int node = 0; node < graph.node_slots() && !context.stopped(); ++node) {
+    if (graph.degree(node) < 2 || !promising[node]) continue;
+    context.spend(search.search_from(node));
+    for (int slot = graph.degree(node); slot-- > 0;)
+      if (const Link link = graph.links(node)[slot]; search.has_detour(link))
+        graph.remove_edge(link.edge);
+  }
 }
 
 }  // namespace treemip::steiner

@@ -7,6 +7,9 @@
 //   - a spanning tree of its leaves under those distances is cheaper; or
 //   - at some leaf, every way to go on is ruled out.
 // Costs are perturbed by less than a grain in all, which breaks ties the same way throughout.
+#include <optional>
+
+#include "steiner/core/team.hpp"
 #include "steiner/dual/path_bounds.hpp"
 #include "steiner/reduce/reductions.hpp"
 #include "steiner/reduce/replace.hpp"
@@ -33,17 +36,22 @@ std::vector<Cost> perturbed_costs(const Digraph& graph, Cost grain, Random& rand
 
 class Extension {
  public:
-  Extension(Instance& instance, const Dual& dual, int depth)
-      : graph_(*dual.graph),
-        context_(instance.context()),
+  Extension(const PathBounds& bounds, const std::vector<Cost>& cost, SteinerDistance distance,
+            int depth)
+      : graph_(*bounds.dual.graph),
         depth_(depth),
-        reduced_(dual.reduced),
-        cost_(perturbed_costs(graph_, instance.precision().grain, context_.random)),
-        bounds_(dual, instance.budget(), context_),
-        distance_(graph_, cost_, SteinerDistance::kMaxNeighbours, context_),
+        reduced_(bounds.dual.reduced),
+        cost_(cost),
+        bounds_(bounds),
+        distance_(std::move(distance)),
         in_tree_(graph_.node_count(), 0) {
     for (const int arc : graph_.arcs())
       if (bounds_.rules_out_arc(arc)) reduced_[arc] = kInfinity;
+  }
+
+  Extension& working_for(Context& context) {
+    distance_.work_for(*(context_ = &context));
+    return *this;
   }
 
   bool is_live(int arc) const {
@@ -117,7 +125,7 @@ class Extension {
   // Whether the tree is ruled out if `parent` gets exactly these children.
   bool rules_out_children(int parent, const int* arcs, int count, int depth) {
     if (size_ + count >= kMaxNodes || --steps_left_ < 0) return false;
-    context_.spend(20 * size_);
+    context_->spend(20 * size_);
     const int first = size_;
     for (int i = 0; i < count; ++i) push(parent, arcs[i]);
     bool ruled_out = exceeds_gap(kNone);
@@ -136,7 +144,7 @@ class Extension {
     int choices[kMaxChoices], choice_count = 0;
     for (const auto [head, arc] : graph_.leaving(node)) {
       if (in_tree_[head] || !is_live(arc)) continue;
-      context_.spend(12 * size_);
+      context_->spend(12 * size_);
       push(leaf, arc);
       const bool ruled_out = exceeds_gap(leaf) || has_long_chain(size_ - 1, leaf);
       pop();
@@ -216,14 +224,15 @@ class Extension {
   }
 
   const Digraph& graph_;
-  Context& context_;
+  Context* context_ = nullptr;
   int depth_;
-  std::vector<Cost> reduced_, cost_;
-  PathBounds bounds_;
+  std::vector<Cost> reduced_;
+  const std::vector<Cost>& cost_;
+  const PathBounds& bounds_;
   SteinerDistance distance_;
   Flags in_tree_;
-  Member tree_[kMaxNodes];
-  Cost apart_[kMaxNodes][kMaxNodes];
+  Member tree_[kMaxNodes] = {};
+  Cost apart_[kMaxNodes][kMaxNodes] = {};
   int size_ = 0, steps_left_ = 0;
 };
 
@@ -235,22 +244,52 @@ void reduce_by_extension(Instance& instance, const Dual& dual, int depth) {
   if (view.directed || instance.solved()) return;
   Graph& graph = instance.graph;
   Context& context = instance.context();
-  Extension extension(instance, dual, std::clamp(depth, 1, 10));
-  std::vector<int> arc_of(view.edge_count);
-  for (const int arc : view.arcs()) {
-    if (arc > view.twin[arc]) continue;
-    if (context.stopped()) return;
-    arc_of[view.edge[arc]] = arc;
-    if (graph.edge(view.edge[arc]).alive() && !extension.rules_out_edge(arc)) continue;
-    extension.forget(arc);
-    graph.remove_edge(view.edge[arc]);
+  const std::vector<Cost> cost = perturbed_costs(view, instance.precision().grain, context.random);
+  std::optional<PathBounds> bounds;
+  std::optional<SteinerDistance> distance;
+  Job(context, 2, [&, budget = instance.budget()](int index, int, Context& own) {
+    if (index == 0) bounds.emplace(dual, budget, own);
+    if (index == 1) distance.emplace(view, cost, SteinerDistance::kMaxNeighbours, own);
+  }).finish();
+  if (context.stopped()) return;
+  // What is ruled out is absent from one and the same optimal tree. So no test needs to see what
+  // another thread has found, nor the replacements made so far. Passages along new edges are kept.
+  std::vector<Extension> extensions;
+  extensions.emplace_back(*bounds, cost, std::move(*distance), std::clamp(depth, 1, 10));
+  while (count_of(extensions) < Job::members(context)) extensions.push_back(extensions[0]);
+  std::vector<int> arc_of(view.edge_count), tester(view.node_count(), 0);
+  Flags needless(view.edge_count, 0), never_forks(view.node_count(), 0);
+  for_each_index(context, view.node_count(), [&](int node, int member, Context& own) {
+    Extension& extension = extensions[tester[node] = member].working_for(own);
+    for (const int arc : view.entering(node)) {
+      if (arc > view.twin[arc] || own.stopped()) continue;
+      const int edge = view.edge[arc];
+      arc_of[edge] = arc;
+      if (graph.edge(edge).alive() && !extension.rules_out_edge(arc)) continue;
+      extension.forget(arc);
+      needless[edge] = 1;
+    }
+  });
+  for (int edge = 0; edge < view.edge_count; ++edge) {
+    if (!needless[edge]) continue;
+    for (Extension& extension : extensions) extension.forget(arc_of[edge]);
+    graph.remove_edge(edge);
   }
-  // What is ruled out is absent from one and the same optimal tree, so the tests need not see the
-  // replacements made so far. Passages along new edges are kept.
+  const auto is_candidate = [&](int node) {
+    return !graph.is_terminal(node) && graph.degree(node) >= 3 &&
+           graph.degree(node) <= kMaxReplacedDegree;
+  };
+  // Each member goes on where it has the distances.
+  Job(context, count_of(extensions), [&](int member, int, Context& own) {
+    Extension& extension = extensions[member].working_for(own);
+    for (int node = 0; node < view.node_count() && !own.stopped(); ++node)
+      if (tester[node] == member && is_candidate(node))
+        never_forks[node] = extension.rules_out_fork(node);
+  }).finish();
   for (const int node : view.nodes()) {
     if (context.stopped()) return;
-    if (graph.is_terminal(node) || graph.degree(node) < 3) continue;
-    if (graph.degree(node) > kMaxReplacedDegree || !extension.rules_out_fork(node)) continue;
+    if (!never_forks[node] || !is_candidate(node)) continue;
+    Extension& extension = extensions[tester[node]].working_for(context);
     const auto leaving = [&](const Link& link) {
       const int arc = arc_of[link.edge];
       return view.tail[arc] == node ? arc : view.twin[arc];

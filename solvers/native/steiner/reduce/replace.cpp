@@ -3,6 +3,7 @@
 // the star. Replacing a node changes no such distance, so one set of bounds serves the whole pass.
 #include "steiner/reduce/replace.hpp"
 
+#include "steiner/core/team.hpp"
 #include "steiner/reduce/reductions.hpp"
 #include "steiner/reduce/steiner_distance.hpp"
 
@@ -38,12 +39,29 @@ void replace_nodes(Instance& instance) {
   Graph& graph = instance.graph;
   if (graph.directed()) return;
   const auto view = instance.view();
-  SteinerDistance distance(*view, view->cost, kNeighbours, instance.context());
+  Context& context = instance.context();
+  std::vector<SteinerDistance> distances;
+  distances.emplace_back(*view, view->cost, kNeighbours, context);
+  const auto is_candidate = [&](int node) {
+    return !graph.is_terminal(node) && graph.degree(node) >= 3 && graph.degree(node) <= kMaxDegree;
+  };
+  // Threads first sort out the nodes that fail as they are. Each keeps the distances that it finds.
+  Flags fails(view->node_count(), 0);
+  std::vector<int> tester(view->node_count(), 0);
+  if (const int members = Job::members(context); members > 1) {
+    while (count_of(distances) < members) distances.push_back(distances[0]);
+    for_each_index(context, view->node_count(), [&](int node, int member, Context& own) {
+      distances[tester[node] = member].work_for(own);
+      fails[node] = is_candidate(node) && !never_forks(graph.links(node), distances[member]);
+    });
+    for (SteinerDistance& distance : distances) distance.work_for(context);
+  }
   for (const int node : view->nodes()) {
-    if (graph.is_terminal(node) || graph.degree(node) < 3 || graph.degree(node) > kMaxDegree)
-      continue;
-    if (instance.context().spend(60)) return;
-    if (!never_forks(graph.links(node), distance)) continue;
+    if (!is_candidate(node)) continue;
+    if (context.spend(60)) return;
+    SteinerDistance& distance = distances[tester[node]];
+    if (fails[node] || !never_forks(graph.links(node), distance)) continue;
+    for (const Link& link : graph.links(node)) fails[link.node] = 0;
     replace_node(graph, node, [&](const Link& left, const Link& right) {
       const Cost length = left.cost + right.cost;
       return distance.between(left.node, right.node, length) >= length;

@@ -16,7 +16,7 @@ SteinerDistance::SteinerDistance(const Digraph& graph, const std::vector<Cost>& 
     : graph_(graph),
       cost_(cost),
       neighbours_(neighbours),
-      context_(context),
+      context_(&context),
       nearest_(graph, cost, graph.terminals, {kDepth}, context),
       position_(graph.node_count(), kNone),
       neighbourhood_of_(graph.node_count(), kNone),
@@ -108,7 +108,7 @@ void SteinerDistance::explore(int source) {
   }
   heap_.clear();
   for (const int node : seen_) longest_[node] = kInfinity;
-  context_.spend(2 * work + 8 * neighbours_);
+  context_->spend(2 * work + 8 * neighbours_);
 }
 
 Flags SteinerDistance::witnesses() const {

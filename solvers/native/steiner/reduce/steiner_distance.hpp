@@ -9,7 +9,7 @@
 
 namespace treemip::steiner {
 
-class SteinerDistance {
+class alignas(64) SteinerDistance {
  public:
   static constexpr int kMaxNeighbours = 32;
 
@@ -22,6 +22,9 @@ class SteinerDistance {
 
   // The same, or a short walk if that is better.
   Cost between(int first, int second, Cost limit);
+
+  // A copy for another thread counts its work there.
+  void work_for(Context& context) { context_ = &context; }
 
   // The edges that `via_terminals` relies on.
   Flags witnesses() const;
@@ -42,7 +45,7 @@ class SteinerDistance {
   const Digraph& graph_;
   const std::vector<Cost>& cost_;
   int neighbours_;
-  Context& context_;
+  Context* context_;
   NearestBases nearest_;
   Bottleneck terminal_tree_;
   std::vector<int> position_;  // of each terminal in the terminal tree
