@@ -13,9 +13,10 @@ constexpr double kChainSizePerNode = 30;
 constexpr int kArcsIntoUsedNode = 20, kArcsIntoOtherNode = 4;  // that become active in a round
 constexpr double kUsed = 0.01;
 constexpr int kLease = 3;
-constexpr int kNestedCuts = 2;
+constexpr int kNestedCuts = 3;
 constexpr std::int64_t kMaxCutMembers = 2'000'000;
-constexpr double kCreep = 0.004;
+constexpr double kCreep = 0.035;  // of the mean value of the arcs in the support
+constexpr double kInSupport = 1e-4;
 // With no more than this in all multipliers, no sum of them and the costs overflows.
 constexpr double kMaxMultipliers = kInfinity / 4;
 
@@ -204,11 +205,13 @@ void NodeRelaxation::separate(double violation, bool thorough) {
       sinks.push_back(node);
   context_->random.shuffle(sinks);
   std::stable_sort(sinks.begin(), sinks.end(), [&](int a, int b) { return demand(a) > demand(b); });
+  double sum = 0, support = 1;
+  for (const Arc& arc : arcs_) sum += arc.value, support += arc.value > kInSupport;
   // The creep prefers short cuts, but may hide the others.
   const std::int64_t old_members = cut_members();
   std::int64_t members = old_members;
-  for (const double creep : {kCreep, kCreep / 30, 0.0}) {
-    CutFinder finder(live, value, dual_.root, {violation, creep}, *context_);
+  for (const double share : {kCreep, kCreep / 30, 0.0}) {
+    CutFinder finder(live, value, dual_.root, {violation, share * sum / support}, *context_);
     for (const int sink : sinks) {
       if (members > kMaxCutMembers) return;
       for (std::vector<int>& set : finder.sets_around(sink, kNestedCuts, demand(sink))) {

@@ -12,7 +12,7 @@ struct Pace {
   double share, violation;
 };
 
-constexpr Pace kRootPace{2, 0.15, 0.01}, kNodePace{1, 0.4, 0.05};
+constexpr Pace kRootPace{2, 0.15, 0.005}, kNodePace{1, 0.4, 0.02};
 constexpr int kRoundsWithOldCuts = 2;   // at a node below the root, unless it stalls sooner
 constexpr double kRoundingShare = 0.1;  // of the work
 constexpr double kNearlyIntegral = 0.1;
@@ -37,7 +37,7 @@ int branching_node(const NodeRelaxation& relaxation) {
     const double value = relaxation.node_value(node);
     double children = 0.01;
     for (const OutArc& out : live.leaving(node)) children += relaxation.arc_value(out.arc);
-    const double score = value * (1 - value + 1e-6) * children;
+    const double score = std::sqrt(value) * (1 - value + 1e-6) * children;
     if (chosen == kNone || score > best) best = score, chosen = node;
   }
   return chosen;
