@@ -149,7 +149,6 @@ class NodeSearch:
 
     def advance(self, work: int, /) -> bool:
         """Search for about so much work. False once it is over, or out of memory."""
-    def support(self) -> list[int]: ...
 
 @overload
 def search_nodes(instance: Instance, dual: Dual, /) -> NodeSearch:
@@ -204,6 +203,8 @@ class PrizeInstance:
     def reduce_by_dual(self, dual: PrizeDual, /) -> _Ids:
         """For each edge that is left, the most profit of a tree that holds it."""
     def remove_edges(self, edges: _Ids, /) -> None: ...
+    def use_threads(self, count: int, /) -> None:
+        """For it and all its parts."""
     def take(self, edges: Sequence[int], /) -> None: ...
     def construct(self, noise: float, passes: int, /) -> None: ...
     def adopt(self, edges: Sequence[int], passes: int, /) -> None: ...

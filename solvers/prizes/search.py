@@ -17,13 +17,13 @@ from treemip.models.steiner.variant import Variant
 from treemip.solvers.core.hub import HubSolver, SteinerAlgorithm
 from treemip.solvers.core.incumbent import Incumbent
 from treemip.solvers.core.method import Promise
-from treemip.solvers.core.run import Outcome, Run
+from treemip.solvers.core.run import Outcome, Run, usable_cores
 from treemip.solvers.core.screening import require_reachable
 from treemip.solvers.native._steiner import INFINITY, PrizeInstance, make_prize_instance
-from treemip.solvers.prizes.branching import branching_turns, suits_branching
 from treemip.solvers.prizes.presolve import presolve
 from treemip.solvers.steiner.calls import bound_of
-from treemip.solvers.steiner.engine.reductions import finished
+from treemip.solvers.steiner.engine.node_search import NodeTurns, suits_prizes
+from treemip.solvers.steiner.engine.reductions import finished, ignore
 from treemip.solvers.steiner.engine.scaling import scale_costs
 
 VariantSolver = Callable[[Variant, Run, HubSolver], Outcome]
@@ -118,17 +118,18 @@ class _Search:
 
     def _branch(self) -> None:
         """Search the parts that this suits, always the one with the highest ceiling."""
-        whole, searches = self._whole, {}
+        whole, run, searches = self._whole, self._run, {}
         for part in (*self._parts, whole):
             part.accept(whole)
-            if suits_branching(part):
-                searches[part] = branching_turns(
-                    part, self._step() // 2
-                )  # it shrinks with the value
-        while searches and not self._run.expired():
+            if not finished(part) and suits_prizes(part):
+                # The step shrinks as the trees improve.
+                searches[part] = NodeTurns(part, ignore, self._step() // 2)
+        if searches and run.threads:
+            whole.use_threads(min(run.threads, usable_cores()))
+        while searches and not run.expired():
             part = max(searches, key=lambda part: part.ceiling)
             part.accept(whole)
-            if next(searches[part], True):
+            if searches[part].advance(part.work + 1):
                 del searches[part]
             whole.accept(part)
             self._report()

@@ -21,8 +21,8 @@ def by_node_search(instance, run, report):
     instance.construct(1, 0)
     if not instance.solved:
         search = search_nodes(instance, ascend_somewhere(instance, keep_chains=True))
-        while search.advance(1):
-            assert all(edge < instance.edge_count for edge in search.support())
+        while search.advance(1 + run.seed % 2 * 10**6):
+            instance.anneal(run.seed % 3 * 500)
     assert instance.solved
 
 
@@ -52,13 +52,16 @@ def test_small_steiner_problems_are_solved():
             assert problem.check(outcome.solution) <= best + slack, seed
 
 
-def test_problems_with_a_gap_agree_with_the_subset_programme():
-    for seed in SEEDS[::6]:
+@pytest.mark.parametrize("threads", [1, 3])
+def test_problems_with_a_gap_agree_with_the_subset_programme(threads):
+    def threaded(instance, run, report):
+        instance.use_threads(threads)
+        by_node_search(instance, run, report)
+
+    for seed in SEEDS[threads::9]:
         rng = Random(seed)
         problem = tm.SteinerTree(covering_graph(rng, rng.choice(COSTS[:8]), 13, 40), range(13))
-        found, expected = (
-            apply(way, problem, Run(seed=seed)) for way in (by_node_search, by_subsets)
-        )
+        found, expected = (apply(way, problem, Run(seed=seed)) for way in (threaded, by_subsets))
         best = problem.check(expected.solution)
         assert problem.check(found.solution) == (best if problem.integral else pytest.approx(best))
 
@@ -81,9 +84,9 @@ def test_small_problems_with_weights_are_solved(grain):
 
 
 def test_prizes_and_node_costs_agree_with_the_digraph(monkeypatch):
-    searched, turns = [], prize_search.branching_turns
+    searched, turns = [], prize_search.NodeTurns
     monkeypatch.setattr(
-        prize_search, "branching_turns", lambda *given: searched.append(1) or turns(*given)
+        prize_search, "NodeTurns", lambda *given: searched.append(1) or turns(*given)
     )
     for seed in [*SEEDS[::40], *range(1, 13)]:
         rng = Random(seed)
@@ -96,7 +99,9 @@ def test_prizes_and_node_costs_agree_with_the_digraph(monkeypatch):
             for each in (graph, graph.to_directed())
         )
         best, heard = tm.solve(directed).cost, []
-        assert_exact(tm.solve(problem, seed=seed, callback=heard.append), best)
+        assert_exact(
+            tm.solve(problem, seed=seed, threads=1 + seed % 2, callback=heard.append), best
+        )
         assert all((news.bound or 0) <= best * (1 + 1e-9) for news in heard), seed
     assert len(searched) > 4
 

@@ -1,5 +1,3 @@
-#include <nanobind/stl/vector.h>
-
 #include "steiner/bindings.hpp"
 #include "steiner/node_search/node_search.hpp"
 #include "steiner/primal/heuristics.hpp"
@@ -43,7 +41,6 @@ NodeSearch search_steiner_nodes(Instance& instance, const Dual& dual) {
 
 void bind_node_search(nb::module_& module) {
   nb::class_<NodeSearch>(module, "NodeSearch")
-      .def("support", &NodeSearch::support, WithoutGil())
       .def(
           "advance",
           [](NodeSearch& self, std::int64_t work) {

@@ -24,6 +24,8 @@ class NodeRelaxation {
   double node_value(int node) const { return nodes_[node].value; }
   double arc_value(int arc) const { return arcs_[arc].value; }
 
+  // For the thread that uses it from now on.
+  void work_in(Context& context) { context_ = &context; }
   // Roughly, in bytes. Copies share some of it.
   std::int64_t memory() const;
 

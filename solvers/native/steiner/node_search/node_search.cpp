@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "steiner/core/team.hpp"
+
 namespace treemip::steiner {
 
 namespace {
@@ -13,13 +15,20 @@ struct Pace {
 };
 
 constexpr Pace kRootPace{2, 0.15, 0.005}, kNodePace{1, 0.4, 0.02};
-constexpr int kRoundsWithOldCuts = 2;   // at a node below the root, unless it stalls sooner
-constexpr double kRoundingShare = 0.1;  // of the work
+constexpr int kRoundsWithOldCuts = 2;  // at a node below the root, unless it stalls sooner
+constexpr int kWorkPerRounding = 10;   // in all, for each unit that builds trees
 constexpr double kNearlyIntegral = 0.1;
 constexpr double kRoundingNoise = 0.3;
-constexpr double kDepthPerDoubling = 1.5;  // of the number of nodes
-constexpr double kSupport = 0.02;
+constexpr double kDepthPerDoubling = 1.5;         // of the number of nodes
 constexpr std::int64_t kMaxMemory = 300'000'000;  // bytes, in the waiting nodes
+
+bool has_stalled(const std::vector<Cost>& bounds, Pace pace, Cost budget) {
+  if (count_of(bounds) <= pace.rounds) return false;
+  const auto recent = bounds.end() - pace.rounds;
+  const auto before = static_cast<double>(*std::max_element(bounds.begin(), recent));
+  const auto after = static_cast<double>(*std::max_element(recent, bounds.end()));
+  return after - before <= pace.share * (static_cast<double>(budget) - after);
+}
 
 bool is_nearly_integral(const NodeRelaxation& relaxation) {
   for (const int node : relaxation.graph().nodes())
@@ -62,7 +71,7 @@ NodeSearch::NodeSearch(const Dual& start, std::vector<Cost> weights, Flags requi
       incumbent_(std::move(incumbent)),
       context_(context),
       shallow_(is_shallow(*graph_)) {
-  if (prunes(start.bound)) return;
+  if (start.bound > incumbent_->budget()) return;
   // If the ascent has all but met the budget, the multipliers may still have some way to go.
   Cost raised = 0;
   for (const Chain& chain : start.chains) raised = capped_sum(raised, chain.total);
@@ -71,91 +80,149 @@ NodeSearch::NodeSearch(const Dual& start, std::vector<Cost> weights, Flags requi
   stack_.push_back({std::move(root), start.bound, {}});
 }
 
-bool NodeSearch::is_full() const {
-  std::int64_t held = 0;
-  for (const Node& node : stack_) held += node.relaxation.memory();
-  return held > kMaxMemory;
-}
+// Rounds at the latest nodes of the stack, each on one thread. Only the owner of the context may
+// use the incumbent.
+class NodeSearch::Batch {
+ public:
+  Batch(NodeSearch& search, std::int64_t work)
+      : search_(search),
+        stack_(search.stack_),
+        budget_(search.incumbent_->budget()),
+        work_(search.work_),
+        last_work_(search.work_ + std::min(work, kInfinity)) {
+    for (const Node& node : stack_) memory_ += node.relaxation.memory();
+  }
+
+  // Returns whether there is memory for more.
+  bool run() {
+    Context& context = search_.context_;
+    // At the root, the threads share the iterations of PDHG instead.
+    while (stack_.size() == 1 && goes_on(context)) explore(0, context);
+    Job(context, Job::members(context), [&](int, int member, Context& own) {
+      while (goes_on(own) && explore(member, own)) {
+      }
+    }).finish();
+    span_decided();
+    search_.work_ = work_;
+    return memory_ <= kMaxMemory;
+  }
+
+ private:
+  bool goes_on(const Context& context) const {
+    return work_ < last_work_ && memory_ <= kMaxMemory && !context.stopped();
+  }
+
+  // Takes the latest node until it is pruned or split. Returns whether any node may be left.
+  bool explore(int member, Context& context) {
+    std::unique_lock lock(mutex_);
+    if (stack_.empty()) {
+      const bool awaited = busy_ > 0;
+      lock.unlock();
+      std::this_thread::yield();
+      return awaited && !context.look_for_stop();
+    }
+    Node node = std::move(stack_.back());
+    stack_.pop_back();
+    const Busy busy(busy_);
+    lock.unlock();
+    memory_ -= node.relaxation.memory();
+    node.relaxation.work_in(context);
+    bool stalled = false;
+    while (!stalled && node.bound <= budget_ && goes_on(context)) {
+      const std::int64_t start = context.work();
+      stalled = take_round(node, member == 0);
+      work_ += context.work() - start;
+    }
+    if (node.bound <= budget_) stalled ? split(std::move(node)) : push(std::move(node));
+    if (member == 0) span_decided();
+    return true;
+  }
+
+  // Returns whether the node's bound has stalled.
+  bool take_round(Node& node, bool is_owner) {
+    NodeRelaxation& relaxation = node.relaxation;
+    node.rounds.push_back(relaxation.improve());
+    node.bound = std::max(node.bound, node.rounds.back());
+    if (is_owner && node.bound <= budget_ && search_.rounding_work_ <= work_ / kWorkPerRounding)
+      round(relaxation);
+    if (node.bound > budget_) return false;
+    const Pace pace = node.depth == 0 ? kRootPace : kNodePace;
+    const bool stalled = has_stalled(node.rounds, pace, budget_);
+    relaxation.fix(budget_);
+    if (stalled || node.depth == 0 || count_of(node.rounds) > kRoundsWithOldCuts)
+      relaxation.separate(pace.violation, !search_.shallow_ || is_nearly_integral(relaxation));
+    return stalled;
+  }
+
+  void round(const NodeRelaxation& relaxation) {
+    Context& context = search_.context_;
+    const std::int64_t start = context.work();
+    const Digraph &live = relaxation.graph(), &whole = *search_.graph_;
+    std::vector<double> share(whole.arc_count(), 1);
+    const double noise = kRoundingNoise * context.random.fraction();
+    for (const int arc : live.arcs()) {
+      const double used = relaxation.arc_value(arc) * (1 - noise * context.random.fraction());
+      for (const int way : {live.edge[arc], whole.twin[live.edge[arc]]})
+        share[way] = std::max(share[way] - used, 1e-6);
+    }
+    search_.incumbent_->round(share);
+    budget_ = search_.incumbent_->budget();
+    search_.rounding_work_ += context.work() - start;
+  }
+
+  void split(Node node) {
+    const int chosen = branching_node(node.relaxation);
+    if (chosen == kNone) {
+      const std::lock_guard lock(mutex_);
+      return decided_.push_back(node.relaxation.required());
+    }
+    ++node.depth;
+    node.rounds.clear();
+    Node holding = node;
+    node.relaxation.exclude(chosen);
+    holding.relaxation.require(chosen);
+    push(std::move(node));
+    push(std::move(holding));
+  }
+
+  void push(Node node) {
+    memory_ += node.relaxation.memory();
+    const std::lock_guard lock(mutex_);
+    stack_.push_back(std::move(node));
+  }
+
+  void span_decided() {
+    const std::lock_guard lock(mutex_);
+    for (const Flags& nodes : std::exchange(decided_, {})) search_.incumbent_->span(nodes);
+    budget_ = search_.incumbent_->budget();
+  }
+
+  // Counts a thread that holds a node.
+  struct Busy {
+    explicit Busy(std::atomic<int>& threads) : count(threads) { ++count; }
+    Busy(const Busy&) = delete;
+    ~Busy() { --count; }
+
+    std::atomic<int>& count;
+  };
+
+  NodeSearch& search_;
+  std::mutex mutex_;  // guards the next two
+  std::vector<Node>& stack_;
+  std::vector<Flags>
+      decided_;  // sets of nodes with no choice left, whose trees are yet to be built
+  std::atomic<int> busy_{0};
+  std::atomic<Cost> budget_;
+  std::atomic<std::int64_t> work_, memory_{0};
+  const std::int64_t last_work_;
+};
 
 bool NodeSearch::advance(std::int64_t work) {
-  for (const std::int64_t before = work_;
-       !stack_.empty() && work_ - before < work && !is_full() && !context_.stopped();) {
-    const std::int64_t start = context_.work();
-    take_round();
-    work_ += context_.work() - start;
-  }
+  const bool has_room = Batch(*this, work).run();
   Cost bound = kInfinity;
   for (const Node& node : stack_) bound = std::min(bound, node.bound);
   incumbent_->raise_bound(bound);
-  return !stack_.empty() && !is_full();
-}
-
-void NodeSearch::take_round() {
-  Node& node = stack_.back();
-  NodeRelaxation& relaxation = node.relaxation;
-  if (prunes(node.bound)) return stack_.pop_back();
-  node.rounds.push_back(relaxation.improve());
-  node.bound = std::max(node.bound, node.rounds.back());
-  if (!prunes(node.bound) &&
-      static_cast<double>(rounding_work_) <= kRoundingShare * static_cast<double>(work_))
-    round(relaxation);
-  if (prunes(node.bound)) return stack_.pop_back();
-  const bool stalled = has_stalled(node), at_root = node.depth == 0;
-  relaxation.fix(incumbent_->budget());
-  if (stalled || at_root || count_of(node.rounds) > kRoundsWithOldCuts)
-    relaxation.separate((at_root ? kRootPace : kNodePace).violation,
-                        !shallow_ || is_nearly_integral(relaxation));
-  if (stalled) branch();
-}
-
-bool NodeSearch::has_stalled(const Node& node) const {
-  const Pace pace = node.depth == 0 ? kRootPace : kNodePace;
-  if (count_of(node.rounds) <= pace.rounds) return false;
-  const auto recent = node.rounds.end() - pace.rounds;
-  const auto before = static_cast<double>(*std::max_element(node.rounds.begin(), recent));
-  const auto after = static_cast<double>(*std::max_element(recent, node.rounds.end()));
-  return after - before <= pace.share * (static_cast<double>(incumbent_->budget()) - after);
-}
-
-void NodeSearch::round(const NodeRelaxation& relaxation) {
-  const std::int64_t start = context_.work();
-  const Digraph& live = relaxation.graph();
-  std::vector<double> share(graph_->arc_count(), 1);
-  const double noise = kRoundingNoise * context_.random.fraction();
-  for (const int arc : live.arcs()) {
-    const double used = relaxation.arc_value(arc) * (1 - noise * context_.random.fraction());
-    for (const int way : {live.edge[arc], graph_->twin[live.edge[arc]]})
-      share[way] = std::max(share[way] - used, 1e-6);
-  }
-  incumbent_->round(share);
-  rounding_work_ += context_.work() - start;
-}
-
-void NodeSearch::branch() {
-  Node& node = stack_.back();
-  const int chosen = branching_node(node.relaxation);
-  if (chosen == kNone) {
-    incumbent_->span(node.relaxation.required());
-    return stack_.pop_back();
-  }
-  ++node.depth;
-  node.rounds.clear();
-  Node sibling = node;
-  node.relaxation.exclude(chosen);
-  sibling.relaxation.require(chosen);
-  stack_.push_back(std::move(sibling));
-}
-
-std::vector<int> NodeSearch::support() const {
-  std::vector<int> edges;
-  if (stack_.empty()) return edges;
-  const auto is_used = [&](int node) {
-    return stack_.back().relaxation.node_value(node) > kSupport;
-  };
-  for (const int arc : graph_->arcs())
-    if (arc < graph_->twin[arc] && is_used(graph_->tail[arc]) && is_used(graph_->head[arc]))
-      edges.push_back(graph_->edge[arc]);
-  return edges;
+  return has_room && !stack_.empty();
 }
 
 }  // namespace treemip::steiner

@@ -33,11 +33,9 @@ class NodeSearch {
              std::unique_ptr<Incumbent> incumbent, Context& context);
 
   bool is_current() const { return incumbent_->view() == graph_; }
-  // Searches depth first for about so much work. Returns whether it can go on: not once it is
-  // over, nor when it has run out of memory.
+  // Searches depth first for about so much work, on the threads of the context's team. Returns
+  // whether it can go on: not once it is over, nor when it has run out of memory.
   bool advance(std::int64_t work);
-  // The edges between the nodes that the latest point uses.
-  std::vector<int> support() const;
 
  private:
   struct Node {
@@ -47,12 +45,7 @@ class NodeSearch {
     int depth = 0;
   };
 
-  bool prunes(Cost bound) const { return bound > incumbent_->budget(); }
-  bool is_full() const;
-  void take_round();
-  bool has_stalled(const Node& node) const;
-  void round(const NodeRelaxation& relaxation);
-  void branch();
+  class Batch;
 
   std::shared_ptr<const Digraph> graph_;
   std::unique_ptr<Incumbent> incumbent_;

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <tuple>
 
+#include "steiner/core/team.hpp"
+
 namespace treemip::steiner {
 
 namespace {
@@ -78,11 +80,11 @@ class SpanningTree {
 class Annealing {
  public:
   Annealing(const Digraph& graph, const std::vector<Cost>& weights, const Flags& required, int root,
-            const std::vector<int>& arcs, Context& context)
+            const std::vector<int>& arcs, std::uint64_t seed, Context& context)
       : graph_(graph),
         weights_(weights),
         context_(context),
-        random_(context.random),
+        random_(seed),
         tree_(graph.node_count()),
         branch_(graph.node_count(), kOutside),
         touches_(graph.node_count(), 0),
@@ -98,7 +100,8 @@ class Annealing {
     }
   }
 
-  Flags run(std::int64_t work) {
+  // Returns the best nodes, after their value.
+  std::pair<Cost, Flags> run(std::int64_t work) {
     std::vector<int> best = optional_;
     Cost least = 0;
     bool cooled = false;
@@ -117,7 +120,7 @@ class Annealing {
     Flags nodes(graph_.node_count(), 0);
     for (const auto* list : {&members_, &best})
       for (const int node : *list) nodes[node] = 1;
-    return nodes;
+    return {least, nodes};
   }
 
  private:
@@ -296,7 +299,7 @@ class Annealing {
   const Digraph& graph_;
   const std::vector<Cost>& weights_;
   Context& context_;
-  Random& random_;
+  Random random_;
   SpanningTree tree_;
   std::vector<int> branch_;  // 0 for a node of the tree, between moves
   std::vector<std::uint64_t> touches_;
@@ -314,7 +317,14 @@ class Annealing {
 
 Flags anneal_nodes(const Digraph& graph, const std::vector<Cost>& weights, const Flags& required,
                    int root, const std::vector<int>& arcs, std::int64_t work, Context& context) {
-  return Annealing(graph, weights, required, root, arcs, context).run(work);
+  const int count = Job::members(context);
+  const std::uint64_t seed = context.random.next();
+  std::vector<std::pair<Cost, Flags>> found(count);
+  Job(context, count, [&](int index, int, Context& own) {
+    Annealing annealing(graph, weights, required, root, arcs, scramble(seed + index), own);
+    found[index] = annealing.run(work / count);
+  }).finish();
+  return std::min_element(found.begin(), found.end())->second;
 }
 
 }  // namespace treemip::steiner
