@@ -10,11 +10,12 @@ from treemip.solvers.steiner.engine.root_lp import ROUNDING_NOISE, RootLp
 _MEMORY = 2**28  # bytes
 _MAX_EDGES = 300_000  # with more, a single step would overrun a time limit
 _MARGIN = 1.7  # the size of a commodity's region, beside the dual ascent's sets
-_RESTART_SHARE = 0.4  # of the edges; with fewer undecided, reductions and a smaller LP pay
+# With fewer of the edges undecided, reductions and a smaller LP pay; sooner if the bound is slow.
+_RESTART_SHARE, _SLOW_RESTART_SHARE = 0.4, 0.8
 _ITERATIONS = 20  # between two choices of the step sizes
 _EARLY_BOUNDS = 4  # the root's first bounds rise fast, and are worth taking more often
-# The bound has stalled if so many rounds have closed no more than this share of the gap.
-_STALL = 3, 0.1
+# The bound is slow, or has stalled, if so many rounds have closed only this share of the gap.
+_SLOW, _STALL = (1, 0.3), (3, 0.1)
 
 
 def plan_flows(instance: Instance, dual: Dual) -> Commodities | None:
@@ -53,9 +54,12 @@ class FlowLp(RootLp):
             if len(bounds) % 4 == 1 or stalled:
                 self._search_support()
             self._report()
-            if self._over() or stalled or model.live_share() < _RESTART_SHARE:
+            if self._over() or stalled or model.live_share() < self._restart_share():
                 return True
         return False
+
+    def _restart_share(self) -> float:
+        return _SLOW_RESTART_SHARE if self._stalled(self._root_bounds, *_SLOW) else _RESTART_SHARE
 
     def root_bound(self) -> Dual:
         return self.model.chained_dual()

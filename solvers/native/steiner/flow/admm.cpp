@@ -14,8 +14,6 @@ constexpr float kRelaxation = 1.8f;
 constexpr double kIdleStep = 0.03, kFirstStep = 0.2, kLeastCost = 0.1, kMostCost = 4;
 constexpr double kFreeCost = 1e-4;  // with none at all, an arc's capacity would never fall
 constexpr double kHugeCost = 1e12;
-constexpr double kBalance =
-    0.7;  // it converges best if the potentials move so far, beside the flows
 constexpr double kLeastWeight = 0.05, kMostWeight = 2000;
 constexpr int kBlocksPerTask = 4000;  // of flows; with fewer, sharing costs more than it gains
 
@@ -68,7 +66,7 @@ Admm::Admm(const Dual& start, const Commodities& commodities, const Flags& banne
       graph_(start.graph),
       node_at_(graph_->node_count()),
       unit_(typical_cost(*graph_, banned)),
-      weight_(std::clamp(count_of(graph_->terminals) / 10.0, 2.0, 30.0)) {
+      weight_(std::clamp(std::sqrt(graph_->terminals.size()) / 2, 2.0, 12.0)) {
   int eliminated = 0;
   const std::vector<Ends> ends = order_edges(start.root, banned, eliminated, context);
   edges_.resize(ends.size());
@@ -230,7 +228,7 @@ void Admm::adapt_weight(const Sample& before) {
     primal += flows / step, dual += rises * step;
   }
   if (!(primal > 0 && dual > 0 && std::isfinite(primal / dual))) return;
-  const double factor = std::sqrt(std::clamp(kBalance * std::sqrt(primal / dual), 0.25, 4.0));
+  const double factor = std::sqrt(std::clamp(std::sqrt(primal / dual), 0.25, 4.0));
   weight_ = std::clamp(weight_ * factor, kLeastWeight, kMostWeight);
 }
 
