@@ -178,9 +178,6 @@ FlowArrays Admm::arrays(float relaxation) {
 }
 
 FlowGroup Admm::view_of(const Group& group) const {
-  const auto view = [](const Triangle& factor) {
-    return TriangleView{factor.first.data(), factor.index.data(), factor.value.data()};
-  };
   const Region& region = regions_[group.region];
   return {region.node_count(),
           count_of(region.edges),
@@ -189,8 +186,9 @@ FlowGroup Admm::view_of(const Group& group) const {
           group.sinks.data(),
           region.edges.data(),
           reinterpret_cast<const int*>(region.ends.data()),
-          view(region.laplacian.rows),
-          view(region.laplacian.columns),
+          region.laplacian.columns.first.data(),
+          region.laplacian.columns.index.data(),
+          region.laplacian.values.data(),
           region.laplacian.inverse_diagonal.data()};
 }
 
@@ -259,7 +257,7 @@ void Admm::iterate(const std::vector<double>& costs, int count, Context& context
     share(count_of(groups_), [&](int index, int member, Context& own) {
       const FlowGroup group = view_of(groups_[index]);
       kernels_.move_potentials(data, group, scratch_[member].data());
-      own.spend((group.rows.first[group.node_count] + 4 * group.node_count) * (1 + blocks_) / 5);
+      own.spend((group.first_entry[group.node_count] + 4 * group.node_count) * (1 + blocks_) / 5);
     });
   }
   adapt_weight(sample);

@@ -66,38 +66,42 @@ struct Level {
   const Floats* wanted;
   float* capacity;
   int count;
-  float sign, price, flows_above;
+  float sign, price;
 };
 
-// One step of Newton's method. Returns whether another is needed.
-inline bool refine(Level& level) {
-  const float before = *level.capacity;
-  Floats sums[kParts] = {}, counts[kParts] = {};
-  for (int i = 0; i < level.count; i += kParts)
-    for (int part = 0; part < kParts; ++part) {
-      const Floats excess = level.sign * level.wanted[i + part] - before;
-      sums[part] += larger(excess, Floats{});
-      counts[part] = excess > 0 ? counts[part] + 1 : counts[part];
-    }
-  const float error = total<float>(sums) - level.price, above = total<float>(counts);
-  // With no flow above it, the level starts again from zero.
-  const float after = larger(before + error / larger(above, kTiny), 0.0f);
-  const bool settled = (after == before) | (above == level.flows_above) |
-                       (larger(error, -error) <= kAccuracy * smaller(level.price, 1.0f));
-  *level.capacity = after;
-  level.flows_above = above;
-  return !settled;
-}
-
-// The steps for many arcs overlap in the processor's pipeline.
-inline void find_levels(Level* levels, int count) {
+// Newton's method. Each part of a step is taken for all arcs, so that they overlap in the pipeline.
+inline void find_levels(const Level* levels, int count) {
+  constexpr int kMost = 2 * kMaxBatch;
+  int open[kMost], again[kMost];
+  float height[kMost], error[kMost], tolerance[kMost], above[kMost], above_before[kMost];
+  for (int index = 0; index < count; ++index) open[index] = index, above_before[index] = -1;
   for (int round = 0; round < kMaxNewtonSteps && count > 0; ++round) {
+    for (int index = 0; index < count; ++index) {
+      const Level& level = levels[open[index]];
+      const float now = *level.capacity;
+      Floats sums[kParts] = {}, counts[kParts] = {};
+      for (int i = 0; i < level.count; i += kParts)
+        for (int part = 0; part < kParts; ++part) {
+          const Floats excess = level.sign * level.wanted[i + part] - now;
+          sums[part] = excess > 0 ? sums[part] + excess : sums[part];
+          counts[part] = excess > 0 ? counts[part] + 1 : counts[part];
+        }
+      height[index] = now, tolerance[index] = level.price;
+      error[index] = total<float>(sums) - level.price, above[index] = total<float>(counts);
+    }
+    for (int index = 0; index < count; ++index) {
+      // With no flow above it, the level starts again from zero.
+      const float before = height[index], miss = error[index], size = larger(miss, -miss);
+      const float after = before + miss / (above[index] + kTiny);
+      height[index] = larger(after, 0.0f);
+      again[index] = (height[index] != before) & (above[index] != above_before[index]) &
+                     ((size > kAccuracy) | (size > kAccuracy * tolerance[index]));
+    }
     int left = 0;
     for (int index = 0; index < count; ++index) {
-      Level level = levels[index];
-      const bool again = refine(level);
-      levels[left] = level;
-      left += again;
+      *levels[open[index]].capacity = height[index];
+      open[left] = open[index], above_before[left] = above[index];
+      left += again[index];
     }
     count = left;
   }
@@ -174,8 +178,7 @@ struct Loops {
         }
         for (int way = 0; way < 2; ++way) {
           const auto count = static_cast<int>(wanted - start);
-          levels[open] = {start, &edge.capacity[way], count, way ? -1.0f : 1.0f, edge.price[way],
-                          -1};
+          levels[open] = {start, &edge.capacity[way], count, way ? -1.0f : 1.0f, edge.price[way]};
           open += edge.price[way] >= 0;
         }
         batch[size++] = id;
@@ -186,14 +189,6 @@ struct Loops {
       moved += 2 * size + (wanted - vectors(scratch)) / kParts / 2;
     }
     return moved;
-  }
-
-  static void add_multiples(const TriangleView& factor, int node, const Floats* values,
-                            Floats (&sums)[kCount]) {
-    for (int entry = factor.first[node]; entry < factor.first[node + 1]; ++entry) {
-      const Floats* other = values + factor.index[entry] * kCount;
-      for (int i = 0; i < kCount; ++i) sums[i] += factor.value[entry] * other[i];
-    }
   }
 
   static void find_shortfalls(const FlowArrays& data, const FlowGroup& group, Lanes* shortfalls) {
@@ -221,21 +216,29 @@ struct Loops {
   static void move_potentials(const FlowArrays data, const FlowGroup group, Lanes* scratch) {
     find_shortfalls(data, group, scratch);
     Floats* work = vectors(scratch);
+    Floats* before = vectors(data.shortfalls) + group.first_node * kCount;
+    for (std::int64_t i = 0; i < group.node_count * kCount; ++i) {
+      const Floats now = work[i];
+      work[i] = before[i] + (2 / data.relaxation) * (now - before[i]);
+      before[i] = now;
+    }
+    const int* first = group.first_entry;
     for (int node = 0; node < group.node_count; ++node) {
-      Floats sums[kCount], *own = work + node * kCount;
-      Floats* before = vectors(data.shortfalls) + (group.first_node + node) * kCount;
-      for (int i = 0; i < kCount; ++i) {
-        sums[i] = before[i] + (2 / data.relaxation) * (own[i] - before[i]);
-        before[i] = own[i];
+      Floats own[kCount];
+      for (int i = 0; i < kCount; ++i) own[i] = work[node * kCount + i];
+      for (int entry = first[node], last = first[node + 1]; entry < last; ++entry) {
+        const float value = group.values[entry];
+        Floats* other = work + group.rows[entry] * kCount;
+        for (int i = 0; i < kCount; ++i) other[i] += value * own[i];
       }
-      add_multiples(group.rows, node, work, sums);
-      for (int i = 0; i < kCount; ++i) own[i] = sums[i];
     }
     for (int node = group.node_count; node-- > 0;) {
       Floats sums[kCount], *own = work + node * kCount;
       Floats* potentials = vectors(data.potentials) + (group.first_node + node) * kCount;
       for (int i = 0; i < kCount; ++i) sums[i] = own[i] * group.inverse_diagonal[node];
-      add_multiples(group.columns, node, work, sums);
+      for (int entry = first[node + 1]; entry-- > first[node];)
+        for (int i = 0; i < kCount; ++i)
+          sums[i] += group.values[entry] * work[group.rows[entry] * kCount + i];
       for (int i = 0; i < kCount; ++i) own[i] = sums[i], potentials[i] += data.relaxation * sums[i];
     }
   }

@@ -43,18 +43,13 @@ struct FlowArrays {
   float relaxation;   // the factor on each step, from 1 to below 2
 };
 
-struct TriangleView {
-  const int *first, *index;
-  const float* value;
-};
-
 // In its own numbers for nodes and edges, which have consecutive rows.
 struct FlowGroup {
   int node_count, edge_count, first_node, first_edge;
   const int* sinks;  // by lane; negative for one that is free
   const int *edges, *ends;
-  TriangleView rows, columns;
-  const float* inverse_diagonal;
+  const int *first_entry, *rows;  // of the Laplacian's factor, by columns
+  const float *values, *inverse_diagonal;
 };
 
 // A commodity's length for an arc is `scale` times the rise of its potential, plus `slack`.

@@ -26,11 +26,12 @@ Laplacian::Laplacian(int node_count, const std::vector<Ends>& edges, int elimina
   std::vector<int> first_child(node_count, kNone), sibling(node_count), seen_by(node_count, kNone);
   std::vector<int>& index = columns.index;
   columns.first = {0};
-  rows.first.assign(node_count + 1, 0);
+  rows_.first.assign(node_count + 1, 0);
   std::size_t edge = 0;
   for (int node = 0; node < eliminated; ++node) {
     const auto add = [&](int next) {
-      if (std::exchange(seen_by[next], node) != node) index.push_back(next), ++rows.first[next + 1];
+      if (std::exchange(seen_by[next], node) != node)
+        index.push_back(next), ++rows_.first[next + 1];
     };
     for_each_later_neighbour(edges, node_count - 1, node, edge, add);
     for (int child = first_child[node]; child != kNone; child = sibling[child])
@@ -44,14 +45,14 @@ Laplacian::Laplacian(int node_count, const std::vector<Ends>& edges, int elimina
     work_ += 4 + 2 * degree + degree * degree / 10;
   }
   columns.first.resize(node_count + 1, count_of(index));
-  std::partial_sum(rows.first.begin(), rows.first.end(), rows.first.begin());
-  for (auto* list : {&rows.index, &entry_in_column_}) list->resize(index.size());
-  for (auto* list : {&rows.value, &columns.value}) list->resize(index.size());
-  std::vector<int> next = rows.first;
+  std::partial_sum(rows_.first.begin(), rows_.first.end(), rows_.first.begin());
+  for (auto* list : {&rows_.index, &entry_in_column_}) list->resize(index.size());
+  values.resize(index.size());
+  std::vector<int> next = rows_.first;
   for (int column = 0; column < eliminated; ++column)
     for (int entry = columns.first[column]; entry < columns.first[column + 1]; ++entry) {
       const int slot = next[index[entry]]++;
-      rows.index[slot] = column;
+      rows_.index[slot] = column;
       entry_in_column_[slot] = entry;
     }
 }
@@ -76,10 +77,10 @@ void Laplacian::factorise(const std::vector<Ends>& edges, const std::vector<doub
       }
     };
     for_each_later_neighbour(edges, root, node, edge, [&](int next) { join(next, weights[edge]); });
-    for (int slot = rows.first[node]; slot < rows.first[node + 1]; ++slot) {
-      const int column = rows.index[slot], own = entry_in_column_[slot];
+    for (int slot = rows_.first[node]; slot < rows_.first[node + 1]; ++slot) {
+      const int column = rows_.index[slot], own = entry_in_column_[slot];
       const double weight = share[own] * pivot[column];
-      rows.value[slot] = columns.value[own] = static_cast<float>(share[own]);
+      values[own] = static_cast<float>(share[own]);
       ground[node] += share[own] * ground[column];
       for (int entry = own + 1; entry < columns.first[column + 1]; ++entry)
         join(columns.index[entry], weight * share[entry]);

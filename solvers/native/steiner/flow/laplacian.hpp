@@ -8,10 +8,9 @@
 
 namespace treemip::steiner {
 
-// A triangular factor, by rows or by columns. Its entries are negated, so none is negative.
-struct Triangle {
+// Where a triangular factor has entries, by rows or by columns.
+struct Pattern {
   std::vector<int> first, index;
-  std::vector<float> value;
 };
 
 class Laplacian {
@@ -22,11 +21,13 @@ class Laplacian {
   void factorise(const std::vector<Ends>& edges, const std::vector<double>& weights,
                  Context& context);
 
-  Triangle rows, columns;
+  Pattern columns;
+  std::vector<float> values;            // negated, so none is negative
   std::vector<float> inverse_diagonal;  // zero at the root
 
  private:
-  std::vector<int> entry_in_column_;  // of each entry of `rows`
+  Pattern rows_;
+  std::vector<int> entry_in_column_;  // of each entry of the rows
   int eliminated_;
   std::int64_t work_ = 0;
 };
