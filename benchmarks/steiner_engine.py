@@ -8,7 +8,7 @@ Each run is appended to the CSV as it ends, and runs that are already there are 
 import argparse
 import csv
 import lzma
-import math
+import statistics
 from collections import defaultdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -28,10 +28,10 @@ PUBLISHED_ERROR = 1e-6  # fractional optima are printed with six decimals
 # Against SCIP-Jack: the share of the files to prove beyond its own, and the most time.
 TARGETS = {
     "CDE": (0, 1),
-    "Prizes": (1 / 70, 0.7),
-    "Graphs": (12 / 79, 0.5),
-    "Track1": (0.03, 0.4),
-    "Track2": (0.03, 0.45),
+    "Prizes": (4 / 70, 0.35),
+    "Graphs": (13 / 79, 0.45),
+    "Track1": (0.03, 0.35),
+    "Track2": (0.08, 0.3),
 }
 
 
@@ -91,7 +91,22 @@ def mean_time(rows):
     times = [float(r["limit"]) if proof_time(r) is None else proof_time(r) for r in rows]
     if rows[0]["solver"] == "networkx":
         times = [float(row["seconds"]) for row in rows]
-    return math.exp(sum(math.log(t + SHIFT) for t in times) / len(times)) - SHIFT
+    return shifted_mean(times)
+
+
+def shifted_mean(times):
+    return statistics.geometric_mean(seconds + SHIFT for seconds in times) - SHIFT
+
+
+def proved_files(path, instances, least_seconds=0):
+    """The files that treemip took longer than that to prove, each with the name of its set."""
+    rows = [row for row in read_rows(path) if row["solver"] == "treemip"]
+    keys = {(r["family"], r["name"]) for r in rows if (proof_time(r) or 0) > least_seconds}
+    if not keys:
+        raise SystemExit(f"{path} holds no proof that took over {least_seconds} s")
+    sets = dict.fromkeys(row["set"] for row in rows)
+    files = ((chosen, file) for chosen in sets for file in files_of(instances, chosen))
+    return [(chosen, file) for chosen, file in files if (file.path.parent.name, file.name) in keys]
 
 
 def proved(rows):
@@ -121,8 +136,13 @@ def print_table(rows, by):
 
 
 def summarise(rows):
-    print_table(rows, "family")
-    groups, targets = print_table(rows, "set"), {}
+    families = print_table(rows, "family")
+    groups = print_table(rows, "set")
+    pairs = {name: (runs["treemip"], runs["scip-jack"]) for name, runs in families.items()}
+    slower = [
+        n for n, pair in pairs.items() if all(pair) and mean_time(pair[0]) > mean_time(pair[1])
+    ]
+    targets = {f"no family slower than SCIP-Jack {slower or ''}": not slower}
     for name, (share, most) in TARGETS.items():
         if (ours := groups[name]["treemip"]) and (theirs := groups[name]["scip-jack"]):
             more, least = proved(ours) - proved(theirs), round(share * len(ours))

@@ -18,13 +18,14 @@ GRACE = 5  # seconds past the limit, after which a Python peer is ended
 START_UP = 0.1  # seconds that SCIP-Jack's clock leaves out, at most
 
 
-def run_treemip(path, limit):
+def run_treemip(path, limit, seed=0):
     """Reading is timed too."""
     import treemip as tm
 
     started = time.perf_counter()
     problem = tm.read(path)
-    result = tm.solve(problem, time_limit=limit - (time.perf_counter() - started), threads=1)
+    left = limit - (time.perf_counter() - started)
+    result = tm.solve(problem, time_limit=left, threads=1, seed=seed)
     return result.status == "optimal", time.perf_counter() - started, result.cost, result.bound
 
 

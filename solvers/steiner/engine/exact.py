@@ -79,7 +79,7 @@ class _Search:
             if self._over():
                 return
             lp.model.conclude(EXTENSION_DEPTH)
-            self._previous = lp.model
+            self._previous, lp = lp.model, None
             reduce_graph(instance)
 
     def _first_lp(self) -> RootLp | None:
@@ -87,6 +87,7 @@ class _Search:
         instance, previous = self._instance, self._previous
         dual = previous.ascend_again() if previous else best_ascent(instance, _ASCENTS)
         cuts = previous if isinstance(previous, CutModel) else None
+        self._previous = previous = None  # which frees the flows
         commodities = None if cuts else plan_flows(instance, dual)
         work = root_work(instance, commodities) if commodities else _CUT_WORK * instance.edge_count
         self._root_work, self._chains = work, dual

@@ -9,46 +9,15 @@ import networkx as nx
 import pytest
 
 import treemip as tm
-from support.engine import COSTS, SEEDS, case
+from support.engine import COSTS, SEEDS, case, many_terminals, under_tightest_budget
 from treemip.models.core.network import Network
 from treemip.solvers.core.run import Run
 from treemip.solvers.native._steiner import Multipliers, solve_by_partitions
-from treemip.solvers.steiner.engine import entry, exact, treewidth
+from treemip.solvers.steiner.engine import entry, treewidth
 from treemip.solvers.steiner.engine.branch_and_cut import BranchAndCut
-from treemip.solvers.steiner.engine.reductions import ascend_somewhere, ignore
+from treemip.solvers.steiner.engine.reductions import ascend_somewhere
 
 PLENTY = 10**9
-
-
-@cache
-def many_terminals(seed):
-    """A partial k-tree with few Steiner nodes, and the best spanning tree over any of them."""
-    rng = random.Random(seed)
-    width, count, cost = rng.randint(3, 7), rng.randint(12, 30), rng.choice(COSTS)
-    steiner = rng.sample(range(count), 8)
-    bags, edges = [list(range(width))], [(v - 1, v) for v in range(1, width)]
-    for node in range(width, count):
-        bag = rng.choice(bags[-3:]).copy()
-        others = [v for v in bag if (v in steiner) != (node in steiner)] or bag[:1]
-        edges += [(v, node) for v in {*rng.sample(others, min(len(others), 3)), rng.choice(bag)}]
-        bag[rng.choice([i for i, v in enumerate(bag) if v not in steiner or i == 0])] = node
-        bags.append(bag)
-    costs = [cost(rng) * (1 if u in steiner or v in steiner else 2) for u, v in edges]
-    network = Network.from_arrays(*zip(*edges, strict=True), costs, node_count=count)
-    terminals = [v for v in range(count) if v not in steiner]
-    by_cost = sorted(zip(costs, edges, strict=True))
-
-    def spanning_cost(chosen):
-        part = {v: {v} for v in [*terminals, *chosen]}
-        total = 0
-        for price, (u, v) in by_cost:
-            if u in part and v in part and part[u] is not part[v]:
-                total += price
-                part.update(dict.fromkeys(both := part[u] | part[v], both))
-        return total if len(part[terminals[0]]) == len(part) else float("inf")
-
-    subsets = ([v for i, v in enumerate(steiner) if mask >> i & 1] for mask in range(256))
-    return tm.SteinerTree(network, terminals), min(map(spanning_cost, subsets))
 
 
 @cache
@@ -72,13 +41,6 @@ def strip(seed):
 
 def without_bound(instance, run, report):
     solve_by_partitions(instance, ascend_somewhere(instance), PLENTY, PLENTY // 100, PLENTY)
-
-
-def under_tightest_budget(instance):
-    """Leave an optimal tree to be found, and no room for a bound that is too high."""
-    solved = instance.fork()
-    exact.solve_exactly(solved, Run(), ignore)
-    instance.cut_off(solved.upper + (1 + solved.step % 2) * solved.step)
 
 
 def with_ascent(instance, run, report):

@@ -84,10 +84,11 @@ Admm::Admm(const Dual& start, const Commodities& commodities, const Flags& banne
       regions_.emplace_back(std::move(positions), ends, eliminated);
       context.spend(ends.size() / 2 + 50 * regions_.back().edges.size());
     }
-    add_group(group.region.empty() ? 0 : count_of(regions_) - 1);
+    const int region = group.region.empty() ? 0 : count_of(regions_) - 1;
+    groups_.push_back({region, 0, 0, std::vector<int>(blocks_ * kLanes, kNone)});
     for (int lane = 0; lane < count_of(group.sinks); ++lane) {
       const int sink = group.sinks[lane];
-      groups_.back().sinks[lane] = regions_[groups_.back().region].number_of(position_[sink]);
+      groups_.back().sinks[lane] = regions_[region].number_of(position_[sink]);
       lane_of[sink] = {count_of(groups_) - 1, lane};
     }
   }
@@ -110,22 +111,12 @@ Admm::Admm(const Dual& start, const Commodities& commodities, const Flags& banne
   context.spend(80 * edges_.size() + 4 * (flows_.size() + 2 * potentials_.size()));
 }
 
-// It has no rows until the slots are listed.
-void Admm::add_group(int region) {
-  Group group{region, 0, 0, std::vector<int>(blocks_ * kLanes, kNone)};
-  if (!groups_.empty()) {
-    const Group& last = groups_.back();
-    group.first_node = last.first_node + regions_[last.region].node_count();
-    group.first_edge = last.first_edge + count_of(regions_[last.region].edges);
-  }
-  groups_.push_back(std::move(group));
-}
-
 void Admm::list_slots() {
   first_slot_.assign(edges_.size() + 1, 0);
-  std::size_t node_rows = 0;
-  for (const Group& group : groups_) {
-    node_rows += regions_[group.region].node_count();
+  int node_rows = 0, edge_rows = 0;
+  for (Group& group : groups_) {
+    group.first_node = std::exchange(node_rows, node_rows + regions_[group.region].node_count());
+    group.first_edge = std::exchange(edge_rows, edge_rows + count_of(regions_[group.region].edges));
     for (const int id : regions_[group.region].edges) ++first_slot_[id + 1];
   }
   std::partial_sum(first_slot_.begin(), first_slot_.end(), first_slot_.begin());
@@ -139,8 +130,8 @@ void Admm::list_slots() {
           group.first_edge + index};
   }
   flows_.resize(slots_.size() * blocks_);
-  potentials_.resize(node_rows * blocks_);
-  shortfalls_.resize(node_rows * blocks_);
+  potentials_.resize(std::size_t(node_rows) * blocks_);
+  shortfalls_.resize(potentials_.size());
 }
 
 void Admm::set_steps(const std::vector<double>& costs, Context& context) {

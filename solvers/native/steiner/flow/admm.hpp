@@ -55,7 +55,6 @@ class Admm {
   };
 
   std::vector<Ends> order_edges(int root, const Flags& banned, int& eliminated, Context& context);
-  void add_group(int region);
   void list_slots();
   void set_steps(const std::vector<double>& costs, Context& context);
   Sample take_sample(int group, int block) const;

@@ -7,6 +7,7 @@ namespace treemip::steiner {
 
 namespace {
 
+constexpr int kMaxSweeps = 400;
 constexpr double kSharedSlack = 0.5;  // the rest stays as a reduced cost
 constexpr double kMargin = 1e-6;      // for the rounding of single precision
 
@@ -69,9 +70,9 @@ Heights Admm::heights(const std::vector<double>& costs, bool with_chains, Contex
     std::vector<FlowArc> arcs(region.arcs.size());
     for (std::size_t arc = 0; arc < arcs.size(); ++arc)
       (arcs[arc] = halves[region.arcs[arc].half]).head = region.arcs[arc].head;
-    LanesOf<std::int32_t> far;
+    Distances far;
     std::fill_n(far.lane, kLanes, kFarAway);
-    std::vector<LanesOf<std::int32_t>> rows(potentials.size(), far);
+    std::vector<Distances> rows(potentials.size(), far);
     const auto height = [&](std::size_t rank, int lane) -> std::int32_t& {
       return rows[rank * blocks_ + lane / kLanes].lane[lane % kLanes];
     };
@@ -79,10 +80,15 @@ Heights Admm::heights(const std::vector<double>& costs, bool with_chains, Contex
       height(group.sinks[lane] == kNone ? 0 : region.rank[group.sinks[lane]], lane) = 0;
     Flags stale(region.node_count(), 1);
     found[index].loads.resize(arcs.size());
-    const std::int64_t scanned = kernels_.find_heights(
-        {region.node_count(), region.first_arc.data(), arcs.data()}, potentials.data(),
-        stale.data(), rows.data(), found[index].loads.data());
-    own.spend((scanned + 4 * arcs.size()) * (1 + blocks_) / 6);
+    const FlowGraph graph{region.node_count(), region.first_arc.data(), arcs.data()};
+    // If the paths are not yet the shortest, the loads are higher, and the bound is only weaker.
+    for (int turn = 0; turn < kMaxSweeps; ++turn) {
+      const auto scanned =
+          kernels_.sweep(graph, turn % 2, potentials.data(), stale.data(), rows.data());
+      if (own.spend(scanned * (1 + blocks_) / 4) || scanned == 0) break;
+    }
+    kernels_.find_loads(graph, rows.data(), found[index].loads.data());
+    own.spend(arcs.size() * (1 + blocks_));
     std::vector<int> nodes;
     if (with_chains)
       for (const int node : region.by_depth) nodes.push_back(node_of(group, node));

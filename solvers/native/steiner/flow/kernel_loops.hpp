@@ -23,7 +23,6 @@ constexpr float kFaded = 1e-3f;  // smaller flows on an edge without capacity ar
 constexpr float kTiny = 1e-20f;  // keeps flows from decaying into subnormal numbers
 constexpr int kMaxNewtonSteps = 12;
 constexpr int kMaxBatch = 64;  // edges
-constexpr int kMaxSweeps = 400;
 
 inline Floats* vectors(Lanes* blocks) { return reinterpret_cast<Floats*>(blocks); }
 
@@ -263,24 +262,23 @@ struct Loops {
     return total<std::int32_t>(gains) > 0;
   }
 
-  // Bellman and Ford's algorithm, in sweeps towards the root and back.
-  static std::int64_t find_heights(const FlowGraph graph, Lanes* potentials, char* stale,
-                                   LanesOf<std::int32_t>* heights, std::int64_t* loads) {
-    Ints* rows = reinterpret_cast<Ints*>(heights);
+  static std::int64_t sweep(const FlowGraph graph, bool outwards, Lanes* potentials, char* stale,
+                            Distances* distances) {
     std::int64_t scanned = 0;
-    for (int sweep = 0, changed = 1; changed && sweep < kMaxSweeps; ++sweep) {
-      changed = 0;
-      for (int turn = 0; turn < graph.node_count; ++turn) {
-        const int node = sweep % 2 ? turn : graph.node_count - 1 - turn;
-        if (!stale[node]) continue;
-        stale[node] = 0;
-        scanned += 2 + graph.first[node + 1] - graph.first[node];
-        if (!relax(graph, node, vectors(potentials), rows)) continue;
-        changed = 1;
-        for (int index = graph.first[node]; index < graph.first[node + 1]; ++index)
-          stale[graph.arcs[index].head] = 1;
-      }
+    for (int turn = 0; turn < graph.node_count; ++turn) {
+      const int node = outwards ? turn : graph.node_count - 1 - turn;
+      if (!stale[node]) continue;
+      stale[node] = 0;
+      scanned += 2 + graph.first[node + 1] - graph.first[node];
+      if (!relax(graph, node, vectors(potentials), reinterpret_cast<Ints*>(distances))) continue;
+      for (int index = graph.first[node]; index < graph.first[node + 1]; ++index)
+        stale[graph.arcs[index].head] = 1;
     }
+    return scanned;
+  }
+
+  static void find_loads(const FlowGraph graph, Distances* distances, std::int64_t* loads) {
+    Ints* rows = reinterpret_cast<Ints*>(distances);
     for (int node = graph.node_count; node-- > 0;)
       for (int i = 0; i < kCount; ++i)
         rows[node * kCount + i] = larger(rows[i] - rows[node * kCount + i], Ints{});
@@ -294,10 +292,9 @@ struct Loops {
         }
         loads[index] = (std::int64_t{total<std::int32_t>(high)} << 16) + total<std::int32_t>(low);
       }
-    return scanned;
   }
 
-  static constexpr FlowKernels kAll{move_flows, move_potentials, sum_rises, find_heights};
+  static constexpr FlowKernels kAll{move_flows, move_potentials, sum_rises, sweep, find_loads};
 };
 
 constexpr FlowKernels kKernels[kMaxBlocks] = {Loops<1>::kAll, Loops<2>::kAll, Loops<3>::kAll,

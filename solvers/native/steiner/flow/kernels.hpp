@@ -19,6 +19,7 @@ struct alignas(64) LanesOf {
   Number lane[kLanes];
 };
 using Lanes = LanesOf<float>;
+using Distances = LanesOf<std::int32_t>;
 
 // Direction 0 leads from the first end to the second, and has the positive flows.
 struct FlowEdge {
@@ -73,11 +74,12 @@ struct FlowKernels {
   void (*move_potentials)(FlowArrays, FlowGroup, Lanes* scratch);
   // The sum of the rises of all potentials, in each direction of some edges.
   void (*sum_rises)(const FlowArrays&, int first, int last, float* rises);
-  // `heights` starts as zero at the sinks and kFarAway elsewhere. It ends as how much nearer each
-  // node is to the sink than the root is, or else zero. An arc's load is the sum of the rises of
-  // these heights. Returns the number of arcs scanned.
-  std::int64_t (*find_heights)(FlowGraph, Lanes* potentials, char* stale,
-                               LanesOf<std::int32_t>* heights, std::int64_t* loads);
+  // A round of Bellman and Ford's algorithm for the distances to the sinks, over the stale nodes.
+  // Returns the number of arcs scanned.
+  std::int64_t (*sweep)(FlowGraph, bool outwards, Lanes* potentials, char* stale, Distances*);
+  // Turns the distances into heights: how much nearer a node is than the root, or else zero. An
+  // arc's load is the sum of the rises of the heights.
+  void (*find_loads)(FlowGraph, Distances*, std::int64_t* loads);
 };
 
 #if defined(__GNUC__) && !defined(__clang__) && defined(__x86_64__)
