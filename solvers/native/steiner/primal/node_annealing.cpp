@@ -11,13 +11,13 @@ namespace treemip::steiner {
 
 namespace {
 
-constexpr double kFirstTemperature = 0.15;  // of the mean cost of the first tree's edges
-constexpr double kCooling = 0.25;           // from the first temperature to the last
-constexpr double kInsertionShare = 0.75;    // of the moves
+constexpr double kFirstTemperature = 0.135;  // of the mean cost of the first tree's edges
+constexpr double kCooling = 0.65;            // from the first temperature to the last
+constexpr double kInsertionShare = 0.7;      // of the moves
 constexpr int kHelpersTried = 4;
-constexpr double kSmallSubtrees = 6;  // nodes; k times as many are moved one time in k
-constexpr int kMaxBranches = 63;      // they are bits of a word
-constexpr int kNoNode = -2;           // unlike kNone, it is not the root's parent
+constexpr double kSmallSubtrees = 10;  // nodes; k times as many are moved one time in k
+constexpr int kMaxBranches = 63;       // they are bits of a word
+constexpr int kNoNode = -2;            // unlike kNone, it is not the root's parent
 
 // A tree as parents alone, so that changes are local and can be taken back.
 class SpanningTree {
@@ -157,6 +157,14 @@ class Annealing {
     return change;
   }
 
+  Cost insert(int node) {
+    const Cost change = join(node, kNoNode);
+    branch_[node] = 0;
+    optional_.push_back(node);
+    return change;
+  }
+
+  // The node brings along its neighbours that are worth their edges.
   void try_insertion() {
     const int place = random_.below(count_of(members_) + count_of(optional_));
     const Range arcs = graph_.entering(
@@ -165,11 +173,19 @@ class Annealing {
     if (arcs.size() == 0) return;
     const int node = graph_.tail[arcs.first + random_.below(arcs.size())];
     if (branch_[node] != kOutside) return;
-    const Cost change = join(node, kNoNode);
-    if (change > allowance()) return tree_.roll_back();
-    value_ += change;
-    branch_[node] = 0;
-    optional_.push_back(node);
+    const std::size_t old_count = optional_.size();
+    Cost change = insert(node);
+    if (has_prizes_)
+      for (const int arc : graph_.entering(node))
+        if (const int other = graph_.tail[arc];
+            weights_[other] > graph_.cost[arc] && branch_[other] == kOutside)
+          change += insert(other);
+    if (change <= allowance()) {
+      value_ += change;
+      return;
+    }
+    tree_.roll_back();
+    for (; optional_.size() > old_count; optional_.pop_back()) branch_[optional_.back()] = kOutside;
   }
 
   // Numbers the subtrees below the node from 1, and leaves 0 to the rest of the tree. Returns the
@@ -298,6 +314,7 @@ class Annealing {
 
   const Digraph& graph_;
   const std::vector<Cost>& weights_;
+  const bool has_prizes_ = *std::max_element(weights_.begin(), weights_.end()) > 0;
   Context& context_;
   Random random_;
   SpanningTree tree_;
