@@ -1,5 +1,6 @@
 """The order in which the engine tries its means. Work counters decide, never the clock."""
 
+import math
 from collections.abc import Callable
 
 from treemip.solvers.core.run import Run
@@ -17,7 +18,7 @@ from treemip.solvers.steiner.engine.reductions import (
     reduce_graph,
 )
 from treemip.solvers.steiner.engine.root_lp import RootLp
-from treemip.solvers.steiner.engine.subsets import try_subsets
+from treemip.solvers.steiner.engine.subsets import has_few_terminals, try_subsets
 from treemip.solvers.steiner.engine.treewidth import search_support, try_before_lp, try_partitions
 from treemip.solvers.steiner.engine.windows import Windows
 
@@ -26,6 +27,7 @@ _ASCENTS = 2  # of which the best starts the LP
 # What the dynamic programmes may take, as multiples of the root's LP, or of the work so far.
 _PARTITIONS_FIRST, _SUBSETS_FIRST, _SUBSETS_LATER = 4.0, 0.5, 2.0
 _BRANCHING_SHARE = 0.8  # of the edges; with fewer undecided, it pays to reduce again first
+_SHRUNK = 0.9  # of the edges; with fewer left, a flow LP that had stalled is worth another try
 _LUCKY_SHARE, _IDLE_SHARE = 0.2, 0.04  # of the work, for heuristics that did or did not just gain
 _TRIAL_SHARE = 0.06  # of the work so far, for a try that relies on the LP's bound to prune
 _MANY_EDGES = 10_000  # with more, the tree is improved piece by piece
@@ -61,7 +63,7 @@ class _Search:
         self._instance, self._run, self._report = instance, run, report
         self._windows, self._share = Windows(), _IDLE_SHARE
         self._previous: Relaxation | None = None
-        self._root_work = 0
+        self._root_work, self._most_flow_edges = 0, math.inf
         self._chains: Dual | None = None  # the best dual of this graph that has them
 
     def solve(self) -> None:
@@ -88,7 +90,8 @@ class _Search:
         dual = previous.ascend_again() if previous else best_ascent(instance, _ASCENTS)
         cuts = previous if isinstance(previous, CutModel) else None
         self._previous = previous = None  # which frees the flows
-        commodities = None if cuts else plan_flows(instance, dual)
+        by_flows = not cuts and instance.edge_count <= self._most_flow_edges
+        commodities = plan_flows(instance, dual) if by_flows else None
         work = root_work(instance, commodities) if commodities else _CUT_WORK * instance.edge_count
         self._root_work, self._chains = work, dual
         try_before_lp(instance, int(_PARTITIONS_FIRST * work), dual)
@@ -108,7 +111,9 @@ class _Search:
             nodes = NodeTurns(instance, self._report)
             while not nodes.advance(2 * instance.work):
                 try_subsets(instance, instance.work, dual)
-        if self._over():
+        if self._over() or not has_few_terminals(instance):
+            # No programme needs this graph's dual, and reductions may strengthen the next LP.
+            self._most_flow_edges = _SHRUNK * instance.edge_count
             return flows
         cuts = BranchAndCut(instance, flows.model.ascend_again(), None, self._run, self._report)
         self._take_turns(cuts, cuts.solve_root)
