@@ -169,7 +169,7 @@ def _check(result: Result) -> None:
     if any(value is not None and not math.isfinite(value) for value in (cost, bound)):
         raise VerificationError("the cost and the bound must be finite")
     sign = -1 if result.maximize else 1
-    if result.certificate is not None and bound is not None:
+    if result.certificate is not None:
         _check_certificate(result, result.certificate, bound)
     if result.solution is None:
         return
@@ -184,13 +184,13 @@ def _check(result: Result) -> None:
         raise VerificationError(f"the status is 'optimal', but the bound {bound} is not the cost")
 
 
-def _check_certificate(result: Result, certificate: Mapping[str, Any], bound: Cost) -> None:
+def _check_certificate(result: Result, certificate: Mapping[str, Any], bound: Cost | None) -> None:
     problem, sign = result.problem, -1 if result.maximize else 1
     if result.maximize != problem.maximize or "tree_cost" in result.details:
         raise VerificationError("the certificate is for the problem's own objective")
     proven = sign * problem.certified_bound(certificate)
     proven = round_bound_up(proven) if problem.integral else proven
-    claims = [bound]
+    claims = [] if bound is None else [bound]
     if result.status is Status.OPTIMAL:  # not the stated cost, or tolerances would add up
         claims.append(problem.check(result.solution))
     for claim in claims:

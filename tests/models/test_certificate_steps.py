@@ -1,6 +1,7 @@
 """The checker's bypasses, reductions and tables: each is refused where it would lose a tree."""
 
 import random
+from contextlib import suppress
 from itertools import combinations, product
 
 import pytest
@@ -59,13 +60,13 @@ def test_each_step_holds_up_to_its_exact_limit():
         ([reduction(need=[0])], "rules out more"),
         ([reduction(need=[1], leaf=EMPTY)], "rules out more"),
         ([reduction()], "has no leaf"),
-        ([reduction(), EMPTY], "step 1 falls short"),
+        ([reduction(), EMPTY], "step 1: it falls short"),
         ([reduction(keep=[-1])], "negative"),
         ([reduction(keep=[5])], "out of range"),
         ([reduction(need=[True])], "not whole"),
         ([{**EMPTY, "keep": []}], "unknown"),
         ([{"node": 1}, reduction(keep=[], need=[1]), EMPTY], "decides a node again"),
-        ([{"node": 1}, reduction(keep=[]), EMPTY, EMPTY], "step 3 falls short"),
+        ([{"node": 1}, reduction(keep=[]), EMPTY, EMPTY], "step 3: it falls short"),
         ([{**EMPTY, "hills": [[2, [0, 2], [9]]]}], "holds the root"),
         ([{**EMPTY, "hills": [[2, [1, 2], [9, -1]]]}], "negative"),
         ([{**EMPTY, "hills": [[2, [2], [9], []]]}], "too many parts"),
@@ -187,7 +188,7 @@ def test_no_reduction_loses_a_tree_below_the_bound():
         ([{"bypass": [1, 1]}], "twice"),
         ([{"bypass": [4]}], "out of range"),
         ([{"bypass": []}], "has no leaf"),
-        ([{"arc": 1}, {"bypass": []}], "step 1 is unknown"),
+        ([{"arc": 1}, {"bypass": []}], "step 1: only the first step may be a bypass"),
     ],
 )
 def test_a_wrong_bypass_is_refused(steps, reason):
@@ -209,6 +210,51 @@ def test_a_bypass_keeps_the_optimum():
         assert any(accepts(statement, optimum, [bypass, leaf]) for leaf in leaves)
         assert not any(accepts(statement, optimum + 1, [bypass, leaf]) for leaf in leaves)
     assert passed > 80
+
+
+def test_a_table_has_no_column_for_a_node_with_only_loops_and_arcs_to_the_root():
+    statement = Statement(3, [(0, 2, 4), (1, 0, 1), (1, 1, 0)], True, [0, 2])
+    assert check(statement, 4, [{"unit": 1, "table": [[4, 0]]}]) == 4
+    assert not accepts(statement, 4, [{"unit": 1, "table": [[4, 0, 0]]}])
+
+
+def forged_steps(rng, statement, bound):
+    """Steps of mixed kinds, each of which the checker allows after those before it."""
+    arcs, steps = range(len(arcs_of(statement))), []
+
+    def take(step):
+        if allowed := accepts(statement, bound, [*steps, step]):
+            steps.append(step)
+        return allowed
+
+    take({"bypass": rng.sample(sorted({1, 2, 3, 4} - set(statement.terminals)), rng.randrange(3))})
+    for _ in range(8):
+        if take(leaf := random_leaf(rng, statement)):
+            continue
+        if rng.random() < 0.6:
+            take(rng.choice([{"node": rng.randrange(5)}, {"arc": rng.choice(arcs)}]))
+            continue
+        keep = set(arcs)
+        for arc in arcs:
+            if accepts(statement, bound, [*steps, reduction(keep - {arc}, (), leaf)]):
+                keep.remove(arc)
+        if not take(reduction(keep, [rng.randrange(5)], leaf)):
+            take(reduction(keep, (), leaf))
+    for _ in range(20):
+        take(random_leaf(rng, statement))
+    return steps
+
+
+def test_mixed_steps_prove_the_optimum_at_most():
+    proved = 0
+    for rng in map(random.Random, range(60)):
+        statement = random_statement(rng)
+        if optimum := min((cost for cost, _, _ in trees_of(statement)), default=0):
+            with pytest.raises(InvalidCertificate, match="has no leaf"):
+                check(statement, optimum + 1, forged_steps(rng, statement, optimum + 1))
+            with suppress(InvalidCertificate):
+                proved += check(statement, optimum, forged_steps(rng, statement, optimum)) > 0
+    assert proved > 10
 
 
 def exact_table(statement, scale):

@@ -31,6 +31,7 @@ FORMAT = "treemip-certificate"
 VERSION = 2  # adds bypasses, reductions, tables, and hills that are given by their rises
 _END = 2**2200  # of all numbers: enough for any float's scale, and quick to compute with
 _LEAF = {"hills", "balances", "limits"}
+_NEW_STEPS = ({"bypass"}, _LEAF | {"keep", "need"}, {"unit", "table"})  # their fields
 
 T = TypeVar("T")
 Decisions = dict[tuple[str, int], bool]  # whether the tree holds ("node", v) or ("arc", a)
@@ -67,16 +68,18 @@ def proven_bound(
     _require(isinstance(certificate, dict), "it must be an object")
     _require(certificate.get("format") == FORMAT, f"its format must be {FORMAT!r}")
     version = certificate.get("version")
-    _require(version in (1, VERSION), f"this treemip reads up to version {VERSION}")
+    is_known = type(version) is int and 1 <= version <= VERSION
+    _require(is_known, f"its version is unknown; this treemip reads up to version {VERSION}")
     _require(certificate.keys() == fields, f"its fields must be {', '.join(sorted(fields))}")
     weights = [weight for by_edge, _ in statement.limits for weight in by_edge.values()]
     costs = [cost for _, _, cost in statement.edges]
     _require(min(costs + weights, default=0) >= 0, "a cost or a weight is negative")
-    scale, bound = _whole(certificate["scale"]), _whole(certificate["bound"])
+    numbers = "root", "scale", "bound"
+    root, scale, bound = (_whole(certificate[key], name=f"its {key}") for key in numbers)
+    _require(isinstance(certificate["steps"], list), "its steps must be a list")
     _require(scale > 0, "its scale must be above 0")
     if bound == 0:
         return Fraction(0)
-    root = _whole(certificate["root"])
     roots = statement.terminals[:1] if statement.directed else statement.terminals
     _require(root in roots, f"a tree need not start at node {root}")
     _check_steps(_Graph(statement, root, scale, version, poll), certificate["steps"], bound)
@@ -136,51 +139,59 @@ class _Graph:
             yield from batch
 
 
-def _check_steps(graph: _Graph, steps: Any, bound: int) -> None:
+def _check_steps(graph: _Graph, steps: list[Any], bound: int) -> None:
     """The steps list the branching tree in preorder.
 
     An open case has the first so many of the present decisions, some more, and the arcs that the
     last reduction kept.
     """
-    sizes = {"node": graph.node_count, "arc": len(graph.costs)}
     decided: Decisions = {}
-    open_cases: list[tuple[int, Decisions, Iterable[int]]] = [(0, {}, range(sizes["arc"]))]
-    for number, step in enumerate(_list(steps)):
+    open_cases: list[tuple[int, Decisions, Iterable[int]]] = [(0, {}, range(len(graph.costs)))]
+    for number, step in enumerate(steps):
         graph.poll()
         _require(bool(open_cases), f"step {number} comes after the last leaf")
-        _require(isinstance(step, dict), f"step {number} must be an object")
         depth, decisions, arcs = open_cases.pop()
         while len(decided) > depth:
             decided.popitem()
         decided |= decisions
-        if step.keys() in ({"node"}, {"arc"}):
-            ((kind, index),) = step.items()
-            item = kind, _whole(index, sizes[kind])
-            is_open = item not in decided and item != ("node", graph.root)
-            _require(is_open, f"step {number} decides nothing")
-            open_cases += [(len(decided), {item: held}, arcs) for held in (True, False)]
-            continue
-        if step.keys() == {"bypass"} and number == 0 and graph.version > 1:
-            graph.bypass(_wholes(step["bypass"], sizes["node"]))
-            open_cases.append((0, {}, arcs))
-            continue
-        case = _Case(graph, decided, arcs)
-        if step.keys() == _LEAF:
-            value, _, _ = case.cheapest_choice(step, bound)
-            _require(value >= bound, f"step {number} falls short of the bound")
-        elif step.keys() == _LEAF | {"keep", "need"} and graph.version > 1:
-            keep, need = _wholes(step["keep"], sizes["arc"]), _wholes(step["need"], sizes["node"])
-            holds = case.narrows_to(set(keep), need, step, bound)
-            _require(holds, f"step {number} rules out more than it proves")
-            needed = {("node", node): True for node in need}
-            _require(decided.keys().isdisjoint(needed), f"step {number} decides a node again")
-            open_cases.append((len(decided), needed, keep))
-        else:
-            is_table = step.keys() == {"unit", "table"} and graph.version > 1
-            _require(is_table, f"step {number} is unknown")
-            value = case.table_bound(step["table"], _whole(step["unit"]))
-            _require(value >= bound, f"step {number} falls short of the bound")
-    _require(not open_cases, "a branch has no leaf")
+        try:
+            left = _cases_left(graph, decided, arcs, step, bound, is_first=number == 0)
+        except InvalidCertificate as error:
+            raise InvalidCertificate(f"step {number}: {error}") from None
+        open_cases += [(len(decided), more, kept) for more, kept in left]
+    _require(not open_cases, "the steps end while a case has no leaf")
+
+
+def _cases_left(
+    graph: _Graph, decided: Decisions, arcs: Iterable[int], step: Any, bound: int, *, is_first: bool
+) -> list[tuple[Decisions, Iterable[int]]]:
+    """The further decisions and the arcs of each case that the step leaves open, last one first."""
+    _require(isinstance(step, dict), "it must be an object")
+    sizes = {"node": graph.node_count, "arc": len(graph.costs)}
+    if step.keys() in ({"node"}, {"arc"}):
+        ((kind, index),) = step.items()
+        item = kind, _whole(index, sizes[kind])
+        _require(item not in decided and item != ("node", graph.root), "it decides nothing")
+        return [({item: held}, arcs) for held in (True, False)]
+    is_known = step.keys() == _LEAF or (graph.version > 1 and step.keys() in _NEW_STEPS)
+    _require(is_known, f"a step with these fields is unknown in version {graph.version}")
+    if "bypass" in step:
+        _require(is_first, "only the first step may be a bypass")
+        graph.bypass(_wholes(step["bypass"], sizes["node"]))
+        return [({}, arcs)]
+    case = _Case(graph, decided, arcs)
+    if "keep" in step:
+        keep, need = _wholes(step["keep"], sizes["arc"]), _wholes(step["need"], sizes["node"])
+        _require(case.narrows_to(set(keep), need, step, bound), "it rules out more than it proves")
+        needed = {("node", node): True for node in need}
+        _require(decided.keys().isdisjoint(needed), "it decides a node again")
+        return [(needed, keep)]
+    if "table" in step:
+        value = case.table_bound(step["table"], _whole(step["unit"]))
+    else:
+        value, _, _ = case.cheapest_choice(step, bound)
+    _require(value >= bound, "it falls short of the bound")
+    return []
 
 
 class _Case:
@@ -340,9 +351,9 @@ def _require(holds: bool, reason: str) -> None:
         raise InvalidCertificate(reason)
 
 
-def _whole(value: Any, end: int = _END) -> int:
+def _whole(value: Any, end: int = _END, name: str = "a number") -> int:
     if type(value) is not int or not 0 <= value < end:
-        raise InvalidCertificate("a number is negative, not whole, or out of range")
+        raise InvalidCertificate(f"{name} is negative, not whole, or out of range")
     return value
 
 

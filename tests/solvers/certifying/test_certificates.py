@@ -197,11 +197,19 @@ def leaf(hills=(), balances=(), limits=()):
         ({"steps": [{"node": 0}, leaf(), leaf()]}, "decides nothing"),
         ({"steps": [{"node": 1}, {"node": 1}]}, "decides nothing"),
         ({"steps": [{"node": 2}, leaf()]}, "has no leaf"),
-        ({"steps": [{"arc": 1}, leaf(), leaf()]}, "step 2 falls short"),
+        ({"steps": [{"arc": 1}, leaf(), leaf()]}, "step 2: it falls short"),
         ({"steps": []}, "has no leaf"),
         ({"root": 2}, "need not start"),
         ({"scale": 0}, "above 0"),
         ({"version": 3}, "up to version 2"),
+        ({"version": True}, "its version is unknown"),
+        ({"version": 2.0}, "its version is unknown"),
+        ({"scale": 1.0}, "its scale is negative, not whole"),
+        ({"bound": 2**2200}, "its bound is .* out of range"),
+        ({"bound": 0, "root": None}, "its root is"),
+        ({"bound": 0, "steps": None}, "its steps must be a list"),
+        ({"steps": [{"node": 2}, leaf(), leaf([[2, None]])]}, "step 2: a list is missing"),
+        ({"steps": [{"node": 2}, {"arc": 2}]}, "step 1: a number is .* out of range"),
     ],
 )
 def test_forgeries(change, reason):
@@ -209,6 +217,15 @@ def test_forgeries(change, reason):
     forged = tm.solve(problem, certify=True).certificate | {"scale": 1, "bound": 3} | change
     with pytest.raises(tm.VerificationError, match=reason):
         problem.certified_bound(forged)
+
+
+def test_a_certificate_is_checked_though_the_file_states_no_bound(tmp_path):
+    result = tm.solve(tm.SteinerTree(graph_of("0-1:1 1-2:1"), [0, 2]), certify=True)
+    unbounded = {"status": "feasible", "lower_bound": None}
+    assert tm.load_result(saved(result, tmp_path, **unbounded)).certificate == result.certificate
+    for wrong in (5, {"format": checker.FORMAT}, result.certificate | {"bound": 10**30}):
+        with pytest.raises(tm.VerificationError, match="the certificate does not hold"):
+            tm.load_result(saved(result, tmp_path, certificate=wrong, **unbounded))
 
 
 def test_a_deep_tree_needs_no_recursion():
