@@ -15,6 +15,8 @@ struct Pace {
 };
 
 constexpr Pace kRootPace{2, 0.15, 0.005}, kNodePace{1, 0.4, 0.02};
+constexpr Pace kLatePace{4, 0.02, 0.005};
+constexpr int kWorkPerRootRound = 7;   // in the search, for each unit at the root
 constexpr int kRoundsWithOldCuts = 2;  // at a node below the root, unless it stalls sooner
 constexpr int kWorkPerRounding = 10;   // in all, for each unit that builds trees
 constexpr double kNearlyIntegral = 0.1;
@@ -96,6 +98,7 @@ class NodeSearch::Batch {
   // Returns whether there is memory for more.
   bool run() {
     Context& context = search_.context_;
+    if (search_.root_ && !stack_.empty()) raise_root();
     // At the root, the threads share the iterations of PDHG instead.
     while (stack_.size() == 1 && goes_on(context)) explore(0, context);
     Job(context, Job::members(context), [&](int, int member, Context& own) {
@@ -110,6 +113,28 @@ class NodeSearch::Batch {
  private:
   bool goes_on(const Context& context) const {
     return work_ < last_work_ && memory_ <= kMaxMemory && !context.stopped();
+  }
+
+  // If new cuts or trees have cut the root's gap to three fifths while the search is in its first
+  // branch, the search starts again.
+  void raise_root() {
+    Node& root = *search_.root_;
+    Context& context = search_.context_;
+    root.relaxation.work_in(context);
+    while (!search_.root_stalled_ && root.bound <= budget_ &&
+           search_.root_work_ < work_ / kWorkPerRootRound && !context.stopped()) {
+      const std::int64_t start = context.work();
+      search_.root_stalled_ = take_round(root, kLatePace, true);
+      search_.root_work_ += context.work() - start;
+    }
+    const bool is_early = stack_[0].depth == 1 && stack_[0].rounds.empty();
+    const bool has_shrunk = budget_ - root.bound < search_.first_gap_ / 5 * 3;
+    if (root.bound <= budget_ && !(is_early && has_shrunk)) return;
+    stack_.clear();
+    memory_ = 0;
+    root.rounds.clear();
+    push(std::move(root));
+    search_.root_.reset();
   }
 
   // Takes the latest node until it is pruned or split. Returns whether any node may be left.
@@ -130,7 +155,7 @@ class NodeSearch::Batch {
     bool stalled = false;
     while (!stalled && node.bound <= budget_ && goes_on(context)) {
       const std::int64_t start = context.work();
-      stalled = take_round(node, member == 0);
+      stalled = take_round(node, node.depth == 0 ? kRootPace : kNodePace, member == 0);
       work_ += context.work() - start;
     }
     if (node.bound <= budget_) stalled ? split(std::move(node)) : push(std::move(node));
@@ -139,14 +164,13 @@ class NodeSearch::Batch {
   }
 
   // Returns whether the node's bound has stalled.
-  bool take_round(Node& node, bool is_owner) {
+  bool take_round(Node& node, Pace pace, bool is_owner) {
     NodeRelaxation& relaxation = node.relaxation;
     node.rounds.push_back(relaxation.improve());
     node.bound = std::max(node.bound, node.rounds.back());
     if (is_owner && node.bound <= budget_ && search_.rounding_work_ <= work_ / kWorkPerRounding)
       round(relaxation);
     if (node.bound > budget_) return false;
-    const Pace pace = node.depth == 0 ? kRootPace : kNodePace;
     const bool stalled = has_stalled(node.rounds, pace, budget_);
     relaxation.fix(budget_);
     if (stalled || node.depth == 0 || count_of(node.rounds) > kRoundsWithOldCuts)
@@ -175,6 +199,12 @@ class NodeSearch::Batch {
     if (chosen == kNone) {
       const std::lock_guard lock(mutex_);
       return decided_.push_back(node.relaxation.required());
+    }
+    if (node.depth == 0) {
+      search_.root_ = node;
+      search_.root_stalled_ = false;
+      search_.first_gap_ = budget_ - node.bound;
+      search_.root_work_ = work_ / 4;
     }
     ++node.depth;
     node.rounds.clear();
@@ -221,7 +251,7 @@ bool NodeSearch::advance(std::int64_t work) {
   const bool has_room = Batch(*this, work).run();
   Cost bound = kInfinity;
   for (const Node& node : stack_) bound = std::min(bound, node.bound);
-  incumbent_->raise_bound(bound);
+  incumbent_->raise_bound(root_ ? std::max(bound, root_->bound) : bound);
   return has_room && !stack_.empty();
 }
 

@@ -2,6 +2,8 @@
 // Its nodes are cheap, so it suits graphs that resist reductions and whose LP leaves a gap.
 #pragma once
 
+#include <optional>
+
 #include "steiner/node_search/node_relaxation.hpp"
 
 namespace treemip::steiner {
@@ -52,7 +54,10 @@ class NodeSearch {
   Context& context_;
   bool shallow_;
   std::vector<Node> stack_;
-  std::int64_t work_ = 0, rounding_work_ = 0;
+  std::optional<Node> root_;  // it goes on beside the search for as long as its bound rises
+  bool root_stalled_ = false;
+  Cost first_gap_ = 0;  // the root's, when the search began
+  std::int64_t work_ = 0, rounding_work_ = 0, root_work_ = 0;
 };
 
 }  // namespace treemip::steiner
