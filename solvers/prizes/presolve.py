@@ -10,6 +10,7 @@ from treemip.solvers.steiner.engine.reductions import Report, finished
 
 _STALLED = 0.9  # the share of the edges that a round leaves
 _PATIENCE = 3  # stalled rounds in a row, which differ in their roots and trees
+_WORTH_POLISHING = 30  # edges for each of a tree's; with more, local search takes too long
 _MANY_EDGES = 3000  # if a bound leaves more, a better tree is sought in their core
 _CORE_SHARE, _SMALLEST_CORE = 1 / 32, 1000  # of those edges
 _MOST_TIES = 4  # times the core's size, since it needs all the edges that add nothing
@@ -81,4 +82,8 @@ def _search_within(instance: PrizeInstance, edges: list[int], annealing_work: in
             break
     if annealing_work:
         part.anneal(min(annealing_work, _MOST_WORK * part.edge_count))
-    instance.take([edges[edge] for edge in part.best_edges()])
+    found = [edges[edge] for edge in part.best_edges()]
+    if instance.edge_count < _WORTH_POLISHING * len(found):
+        instance.adopt(found, 1)
+    else:
+        instance.take(found)
