@@ -4,6 +4,7 @@ from treemip.solvers.native._steiner import Instance, PrizeInstance, is_shallow,
 from treemip.solvers.steiner.engine.reductions import Report, best_ascent, finished
 
 _MOST_EDGES = 100_000  # each level of the search holds a copy
+_MOST_DEEP_EDGES = 20_000  # on a larger graph that is not shallow, the flow LP bounds sooner
 _FEW_PRIZES = 12  # the programme over their subsets is the quicker
 _FIRST_WORK = 1000  # per edge, in a turn
 _GROWTH = 0.3  # of the work so far, in a turn
@@ -22,7 +23,8 @@ def suits_prizes(instance: PrizeInstance) -> bool:
         return False
     weights = instance.remainder()[0]
     many = max((weights > 0).sum(), instance.terminal_count) > _FEW_PRIZES
-    return bool(many and (is_shallow(instance) or (weights < 0).any()))
+    has_node_costs = (weights < 0).any() and instance.edge_count <= _MOST_DEEP_EDGES
+    return bool(many and (has_node_costs or is_shallow(instance)))
 
 
 def _best(instance: Instance | PrizeInstance) -> int:
