@@ -19,7 +19,12 @@ from treemip.solvers.steiner.engine.reductions import (
 )
 from treemip.solvers.steiner.engine.root_lp import RootLp
 from treemip.solvers.steiner.engine.subsets import has_few_terminals, try_subsets
-from treemip.solvers.steiner.engine.treewidth import search_support, try_before_lp, try_partitions
+from treemip.solvers.steiner.engine.treewidth import (
+    solve_within,
+    suits_partitions,
+    try_before_lp,
+    try_partitions,
+)
 from treemip.solvers.steiner.engine.windows import Windows
 
 _CUT_WORK = 30_000  # per edge: about what the cutting planes of the root take
@@ -67,22 +72,25 @@ class _Search:
         self._chains: Dual | None = None  # the best dual of this graph that has them
 
     def solve(self) -> None:
-        instance = self._instance
         while not self._over():
-            solve_small_blocks(instance, self._run)
-            if self._over() or (lp := self._first_lp()) is None:
-                return
+            solve_small_blocks(self._instance, self._run)
+            if not self._over():
+                self._solve_until_restart()
+
+    def _solve_until_restart(self) -> None:
+        if (lp := self._first_lp()) is None:
+            return
+        self._take_turns(lp, lp.solve_root)
+        if isinstance(lp, FlowLp) and self._is_stuck(lp) and (cuts := self._go_beyond_flows(lp)):
+            lp = cuts  # which frees the flows
             self._take_turns(lp, lp.solve_root)
-            if isinstance(lp, FlowLp) and self._is_stuck(lp):
-                lp = self._go_beyond_flows(lp)
-            if isinstance(lp, BranchAndCut) and self._is_stuck(lp):
-                self._try_programmes(lp, root := lp.root_bound(), stalled=True)
-                self._take_turns(lp, lp.branch, root)
-            if self._over():
-                return
+        if isinstance(lp, BranchAndCut) and self._is_stuck(lp):
+            self._try_programmes(lp, root := lp.root_bound(), stalled=True)
+            self._take_turns(lp, lp.branch, root)
+        if not self._over():
             lp.model.conclude(EXTENSION_DEPTH)
-            self._previous, lp = lp.model, None
-            reduce_graph(instance)
+            self._previous = lp.model
+            reduce_graph(self._instance)
 
     def _first_lp(self) -> RootLp | None:
         """None if a dynamic programme was quicker than the LP would be."""
@@ -103,21 +111,19 @@ class _Search:
             return FlowLp(instance, dual, commodities, self._run, self._report)
         return BranchAndCut(instance, dual, cuts, self._run, self._report)
 
-    def _go_beyond_flows(self, flows: FlowLp) -> RootLp:
-        """The cut models are a little stronger, and quicker at a node of the search."""
-        instance, dual = self._instance, flows.root_bound()
-        self._try_programmes(flows, dual, stalled=True)
+    def _go_beyond_flows(self, flows: FlowLp) -> BranchAndCut | None:
+        """The cut models are a little stronger, and quicker at a node. None means a restart."""
+        instance = self._instance
+        self._try_programmes(flows, stalled=True)
         if not self._over() and suits_node_search(instance):
             nodes = NodeTurns(instance, self._report)
             while not nodes.advance(2 * instance.work):
-                try_subsets(instance, instance.work, dual)
+                try_subsets(instance, instance.work, self._chains)
         if self._over() or not has_few_terminals(instance):
             # No programme needs this graph's dual, and reductions may strengthen the next LP.
             self._most_flow_edges = _SHRUNK * instance.edge_count
-            return flows
-        cuts = BranchAndCut(instance, flows.model.ascend_again(), None, self._run, self._report)
-        self._take_turns(cuts, cuts.solve_root)
-        return cuts
+            return None
+        return BranchAndCut(instance, flows.model.ascend_again(), None, self._run, self._report)
 
     def _take_turns(
         self, lp: RootLp, advance: Callable[[float], bool | None], root: Multipliers | None = None
@@ -133,12 +139,17 @@ class _Search:
             else:
                 improve_for(instance, work, self._report)
             self._share = _LUCKY_SHARE if instance.upper < before else _IDLE_SHARE
-            if not self._over():
-                self._try_programmes(lp, root or lp.root_bound(), stalled=root is not None)
+            self._try_programmes(lp, root, stalled=root is not None)
 
-    def _try_programmes(self, lp: RootLp, bound: Dual | Multipliers, stalled: bool) -> None:
+    def _try_programmes(
+        self, lp: RootLp, root: Multipliers | None = None, *, stalled: bool
+    ) -> None:
         instance = self._instance
-        search_support(instance, lp.model)
+        if self._over() or not (suits_partitions(instance) or has_few_terminals(instance)):
+            return
+        bound = root or lp.root_bound()
+        if suits_partitions(instance):
+            solve_within(instance, lp.promising_edges())
         trial = int(_TRIAL_SHARE * instance.work) if stalled else 0
         try_partitions(instance, 2 * instance.work, bound, trial)
         if isinstance(bound, Dual):

@@ -8,7 +8,7 @@ from treemip.solvers.steiner.engine.reductions import Report
 from treemip.solvers.steiner.engine.root_lp import ROUNDING_NOISE, RootLp
 
 _MEMORY = 2**28  # bytes
-_MAX_EDGES = 300_000  # with more, a single step would overrun a time limit
+_LEAST_BYTES = 900  # per edge
 _MARGIN = 1.7  # the size of a commodity's region, beside the dual ascent's sets
 # With fewer of the edges undecided, reductions and a smaller LP pay; sooner if the bound is slow.
 _RESTART_SHARE, _SLOW_RESTART_SHARE = 0.4, 0.8
@@ -20,7 +20,7 @@ _SLOW, _STALL = (1, 0.3), (2, 0.15)
 
 def plan_flows(instance: Instance, dual: Dual) -> Commodities | None:
     """None if the model would be too large."""
-    if instance.edge_count > _MAX_EDGES:
+    if instance.edge_count * _LEAST_BYTES > _MEMORY:
         return None
     commodities = Commodities(instance, dual, _MARGIN)
     return commodities if commodities.bytes < _MEMORY else None

@@ -32,10 +32,13 @@ class RootLp(ABC):
     def root_bound(self) -> Dual | Multipliers:
         """The dual solution before any branching, for the dynamic programmes."""
 
+    def promising_edges(self) -> list[int]:
+        """The support of the point, and the best trees."""
+        return sorted({*self.model.support(), *self._instance.elite_edges(2)})
+
     def _search_support(self) -> None:
         if not self._over():
-            edges = {*self.model.support(), *self._instance.elite_edges(2)}
-            search_within(self._instance, sorted(edges), 1)
+            search_within(self._instance, self.promising_edges(), 1)
 
     def _over(self) -> bool:
         return finished(self._instance) or self._run.expired()

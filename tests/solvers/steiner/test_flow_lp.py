@@ -87,6 +87,31 @@ def test_the_width_of_the_vectors_changes_no_digit(terminals, monkeypatch):
     assert len(bounds) == 1
 
 
-def test_threads_change_no_digit():
+def test_with_regions_threads_change_no_digit():
     problem = random_grid(60, 300)
     assert lp_bound(problem, 2) == lp_bound(problem, 2, threads=3)
+
+
+def test_the_edges_of_a_hub_count_in_each_region_that_holds_it():
+    def planned_blocks(graph, terminals):
+        instance, _ = entry._prepare(tm.SteinerTree(graph, terminals), Run())
+        dual = instance.ascend(-1, keep_chains=True)
+        return Commodities(instance, dual, 1.7).edge_blocks / instance.edge_count
+
+    problem = random_grid(40, 640)
+    graph = nx.Graph(problem.graph)
+    alone = planned_blocks(graph, problem.terminals)
+    graph.add_edges_from([("hub", node) for node in graph], weight=25)
+    assert planned_blocks(graph, problem.terminals) > 2 * alone
+
+
+def test_once_stopped_it_does_next_to_no_work():
+    run = Run()
+    instance, _ = entry._prepare(random_grid(60, 300), run)
+    model, _ = flow_model(instance)
+    run.interrupt.set()
+    while not instance.stopped:
+        model.iterate(1)
+    before = instance.work
+    model.iterate(20)
+    assert instance.work == before

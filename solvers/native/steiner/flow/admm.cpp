@@ -74,8 +74,9 @@ Admm::Admm(const Dual& start, const Commodities& commodities, const Flags& banne
   std::vector<int> everything(graph_->node_count());
   std::iota(everything.begin(), everything.end(), 0);
   regions_.emplace_back(everything, ends, eliminated);
-  std::vector<Ends> lane_of(graph_->node_count());
+  std::vector<Ends> lane_of(graph_->node_count(), {kNone, kNone});
   for (const Commodities::Group& group : commodities.groups) {
+    if (context.stopped()) break;  // fewer commodities still give a bound
     if (!group.region.empty()) {
       std::vector<int> positions{position_[start.root]};
       for (const int node : group.region)
@@ -99,6 +100,7 @@ Admm::Admm(const Dual& start, const Commodities& commodities, const Flags& banne
         at(shortfalls_, group.first_node + group.sinks[lane], lane) = 1;
   for (const Chain& chain : start.chains) {
     const auto [index, lane] = lane_of[chain.terminal];
+    if (index == kNone) continue;
     const Group& group = groups_[index];
     const Region& region = regions_[group.region];
     for (const auto [node, level] : chain.members) {
@@ -222,7 +224,7 @@ void Admm::adapt_weight(const Sample& before) {
 }
 
 void Admm::iterate(const std::vector<double>& costs, int count, Context& context) {
-  if (groups_.empty()) return;
+  if (groups_.empty() || context.stopped()) return;
   set_steps(costs, context);
   const Sample sample = take_sample(0, 0);
   const int members = Job::members(context), edge_count = count_of(edges_);

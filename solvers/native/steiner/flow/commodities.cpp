@@ -11,11 +11,12 @@ namespace treemip::steiner {
 namespace {
 
 constexpr int kLandmarks = 6, kTierGrowth = 4;
-constexpr double kMostOfIt = 0.8;      // so large a region is not worth its own factor
-constexpr double kWorthRegions = 0.7;  // of the size without any; wider groups are faster
-constexpr int kBytesPerEdge = 350;     // of a region: its factor and its lists
+constexpr double kMostOfIt = 0.8;        // so large a region is not worth its own factor
+constexpr double kWorthRegions = 0.7;    // of the size without any; wider groups are faster
+constexpr int kBytesPerEdge = 280;       // of a region: its factor and its lists
+constexpr int kBytesPerGraphEdge = 600;  // for the point, the duals and the scratch
 
-int rounded_up(int count, int size) { return (count + size - 1) / size; }
+int divide_up(int count, int size) { return (count + size - 1) / size; }
 
 // Hops from nodes that lie far apart serve as coordinates.
 std::vector<std::vector<int>> landmark_depths(const Digraph& graph, int root) {
@@ -49,7 +50,7 @@ void split(std::vector<int> sinks, const std::vector<std::vector<int>>& depths,
       if (widest.empty() || extent(places) > extent(widest)) widest = std::move(places);
     }
   for (int index = 0; index < count_of(sinks); ++index) sinks[index] = widest[index][1];
-  const auto middle = sinks.begin() + rounded_up(count_of(sinks), kLanes) / 2 * kLanes;
+  const auto middle = sinks.begin() + divide_up(count_of(sinks), kLanes) / 2 * kLanes;
   split({sinks.begin(), middle}, depths, groups);
   split({middle, sinks.end()}, depths, groups);
 }
@@ -113,8 +114,8 @@ Commodities::Commodities(const Dual& dual, double margin, Context& context)
     measure();
     if (edge_blocks < kWorthRegions * graph->edge_count * count_of(groups)) return;
   }
-  const int needed = std::max(rounded_up(count_of(sinks), kLanes), 1);
-  blocks = rounded_up(needed, std::max(rounded_up(needed, kMaxBlocks), Job::members(context)));
+  const int needed = std::max(divide_up(count_of(sinks), kLanes), 1);
+  blocks = divide_up(needed, std::max(divide_up(needed, kMaxBlocks), Job::members(context)));
   groups.clear();
   for (int index = 0; index < count_of(sinks); ++index) {
     if (index % (blocks * kLanes) == 0) groups.emplace_back();
@@ -124,13 +125,24 @@ Commodities::Commodities(const Dual& dual, double margin, Context& context)
 }
 
 void Commodities::measure() {
-  edge_blocks = bytes = 0;
+  edge_blocks = 0;
+  bytes = graph->edge_count * std::int64_t{kBytesPerGraphEdge + kBytesPerEdge};
+  std::vector<const Group*> holder(graph->node_count());
   for (const Group& group : groups) {
-    const std::int64_t nodes = group.region.empty() ? graph->node_count() : count_of(group.region);
-    const std::int64_t edges = graph->edge_count * nodes / graph->node_count();
+    std::int64_t nodes = graph->node_count(), edges = graph->edge_count;
+    if (!group.region.empty()) {
+      nodes = count_of(group.region), edges = 0;
+      // Each edge is counted at the first of its ends. Opposite arcs of a digraph count as one.
+      for (const int node : group.region) {
+        for (const OutArc& out : graph->leaving(node)) edges += holder[out.head] != &group;
+        for (const int arc : graph->entering(node))
+          edges += graph->twin[arc] == kNone && holder[graph->tail[arc]] != &group;
+        holder[node] = &group;
+      }
+      bytes += edges * kBytesPerEdge;
+    }
     edge_blocks += edges * blocks;
     bytes += (edges + 2 * nodes) * blocks * std::int64_t{sizeof(Lanes)};
-    if (!group.region.empty() || &group == &groups[0]) bytes += edges * kBytesPerEdge;
   }
 }
 

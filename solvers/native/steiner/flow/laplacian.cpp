@@ -40,9 +40,7 @@ Laplacian::Laplacian(int node_count, const std::vector<Ends>& edges, int elimina
     const int start = columns.first.back();
     std::sort(index.begin() + start, index.end());
     columns.first.push_back(count_of(index));
-    const std::int64_t degree = count_of(index) - start;
-    if (degree > 0) sibling[node] = std::exchange(first_child[index[start]], node);
-    work_ += 4 + 2 * degree + degree * degree / 10;
+    if (count_of(index) > start) sibling[node] = std::exchange(first_child[index[start]], node);
   }
   columns.first.resize(node_count + 1, count_of(index));
   std::partial_sum(rows_.first.begin(), rows_.first.end(), rows_.first.begin());
@@ -77,11 +75,13 @@ void Laplacian::factorise(const std::vector<Ends>& edges, const std::vector<doub
       }
     };
     for_each_later_neighbour(edges, root, node, edge, [&](int next) { join(next, weights[edge]); });
+    std::int64_t work = 0;
     for (int slot = rows_.first[node]; slot < rows_.first[node + 1]; ++slot) {
       const int column = rows_.index[slot], own = entry_in_column_[slot];
       const double weight = share[own] * pivot[column];
       values[own] = static_cast<float>(share[own]);
       ground[node] += share[own] * ground[column];
+      work += columns.first[column + 1] - own;
       for (int entry = own + 1; entry < columns.first[column + 1]; ++entry)
         join(columns.index[entry], weight * share[entry]);
     }
@@ -92,8 +92,9 @@ void Laplacian::factorise(const std::vector<Ends>& edges, const std::vector<doub
     inverse_diagonal[node] = static_cast<float>(inverse);
     for (int entry = columns.first[node]; entry < columns.first[node + 1]; ++entry)
       share[entry] = std::exchange(joined[columns.index[entry]], 0.0) * inverse;
+    const std::int64_t degree = columns.first[node + 1] - columns.first[node];
+    if (context.spend(5 + 2 * degree + work / 5)) return;
   }
-  context.spend(work_ + edges.size());
 }
 
 }  // namespace treemip::steiner

@@ -18,6 +18,7 @@ class Laplacian {
   // The edges that avoid the root have their lower end first, and come in the order of those.
   Laplacian(int node_count, const std::vector<Ends>& edges, int eliminated);
 
+  // If the solve is stopped meanwhile, the factors are of no use.
   void factorise(const std::vector<Ends>& edges, const std::vector<double>& weights,
                  Context& context);
 
@@ -29,7 +30,6 @@ class Laplacian {
   Pattern rows_;
   std::vector<int> entry_in_column_;  // of each entry of the rows
   int eliminated_;
-  std::int64_t work_ = 0;
 };
 
 }  // namespace treemip::steiner

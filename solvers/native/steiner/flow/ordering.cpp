@@ -5,10 +5,12 @@ namespace treemip::steiner {
 namespace {
 
 constexpr int kMaxFillPerEdge = 14;
+constexpr int kMaxProductsPerEdge = 1500;  // in a factorisation
 
 // Returns the nodes eliminated, in order. Each keeps the neighbours that it had at that time.
 std::vector<int> eliminate(std::vector<std::vector<int>>& neighbours, int root, int max_degree,
-                           std::int64_t room, Context& context) {
+                           std::int64_t edge_count, Context& context) {
+  std::int64_t room = kMaxFillPerEdge * edge_count, products = kMaxProductsPerEdge * edge_count;
   const int count = count_of(neighbours);
   std::vector<std::vector<int>> by_degree(max_degree + 1);
   int degree = 0;
@@ -21,7 +23,8 @@ std::vector<int> eliminate(std::vector<std::vector<int>>& neighbours, int root, 
     if (node != root) file(node);
   std::vector<int> order, seen_by(count, kNone);
   Flags gone(count, 0);
-  for (int visit = 0; degree <= max_degree && room >= degree && !context.stopped();) {
+  for (int visit = 0;
+       degree <= max_degree && room >= degree && products > 0 && !context.stopped();) {
     if (by_degree[degree].empty()) {
       ++degree;
       continue;
@@ -32,6 +35,7 @@ std::vector<int> eliminate(std::vector<std::vector<int>>& neighbours, int root, 
     gone[node] = 1;
     order.push_back(node);
     room -= degree;
+    products -= std::int64_t{degree} * degree;
     for (const int next : neighbours[node]) {
       std::vector<int>& list = neighbours[next];
       seen_by[next] = ++visit;
@@ -78,9 +82,8 @@ Ordering order_for_elimination(int node_count, const std::vector<Ends>& edges, i
   for (const auto [first, second] : edges)
     if (first != root && second != root)
       neighbours[first].push_back(second), neighbours[second].push_back(first);
-  const std::int64_t room = kMaxFillPerEdge * std::int64_t{count_of(edges)};
   const std::vector<int> order =
-      eliminate(neighbours, root, std::min(max_degree, node_count), room, context);
+      eliminate(neighbours, root, std::min(max_degree, node_count), count_of(edges), context);
   return {postorder_positions(neighbours, order, root), count_of(order)};
 }
 
