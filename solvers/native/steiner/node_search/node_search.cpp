@@ -98,10 +98,12 @@ class NodeSearch::Batch {
   // Returns whether there is memory for more.
   bool run() {
     Context& context = search_.context_;
-    if (search_.root_ && !stack_.empty()) raise_root();
+    if (search_.root_ && !stack_.empty()) consider_restart();
     // At the root, the threads share the iterations of PDHG instead.
     while (stack_.size() == 1 && goes_on(context)) explore(0, context);
+    const bool has_root = search_.root_ && stack_.size() > 1;
     Job(context, Job::members(context), [&](int, int member, Context& own) {
+      if (member == 0 && has_root) raise_root();
       while (goes_on(own) && explore(member, own)) {
       }
     }).finish();
@@ -115,8 +117,6 @@ class NodeSearch::Batch {
     return work_ < last_work_ && memory_ <= kMaxMemory && !context.stopped();
   }
 
-  // If new cuts or trees have cut the root's gap to three fifths while the search is in its first
-  // branch, the search starts again.
   void raise_root() {
     Node& root = *search_.root_;
     Context& context = search_.context_;
@@ -127,9 +127,16 @@ class NodeSearch::Batch {
       search_.root_stalled_ = take_round(root, kLatePace, true);
       search_.root_work_ += context.work() - start;
     }
-    const bool is_early = stack_[0].depth == 1 && stack_[0].rounds.empty();
+  }
+
+  // Starts again if new cuts or trees have cut the root's gap to three fifths, and half of the
+  // search tree is still to come.
+  void consider_restart() {
+    Node& root = *search_.root_;
+    double to_come = 0;
+    for (const Node& node : stack_) to_come += std::ldexp(1, -node.depth);
     const bool has_shrunk = budget_ - root.bound < search_.first_gap_ / 5 * 3;
-    if (root.bound <= budget_ && !(is_early && has_shrunk)) return;
+    if (root.bound <= budget_ && !(to_come >= 0.5 && has_shrunk)) return;
     stack_.clear();
     memory_ = 0;
     root.rounds.clear();

@@ -339,7 +339,7 @@ Flags anneal_nodes(const Digraph& graph, const std::vector<Cost>& weights, const
   std::vector<std::pair<Cost, Flags>> found(count);
   Job(context, count, [&](int index, int, Context& own) {
     Annealing annealing(graph, weights, required, root, arcs, scramble(seed + index), own);
-    found[index] = annealing.run(work / count);
+    found[index] = annealing.run(work);
   }).finish();
   return std::min_element(found.begin(), found.end())->second;
 }
