@@ -98,6 +98,11 @@ void bind_state(nb::class_<Instance>& instance) {
              require(!self.context().team, "the threads have been set");
              if (count > 1) self.context().team = std::make_shared<Team>(count - 1);
            })
+      .def("lend_core",
+           [](Instance& self, bool lent) {
+             if (self.context().team) self.context().team->lend_core(lent);
+           })
+      .def("cancel", [](Instance& self) { self.context().cancel(); })
       .def("absorb",
            [](Instance& self, const Instance& copy) {
              require(self.shares_ids_with(copy) &&

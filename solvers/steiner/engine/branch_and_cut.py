@@ -40,7 +40,7 @@ class BranchAndCut(RootLp):
             bounds.append(self._step(_ROOT_VIOLATION))
             instance.raise_lower(bounds[-1])
             if len(bounds) % 2 == 0 and not self._over():
-                model.round(ROUNDING_NOISE * (len(bounds) % 4 == 0))
+                model.rounding(ROUNDING_NOISE * (len(bounds) % 4 == 0)).offer_to(self._instance)
             stalled = self._stalled(bounds, 8, 0.03) or (
                 self._new_rows < 3 and self._stalled(bounds, 2, 0.01)
             )
@@ -78,13 +78,13 @@ class BranchAndCut(RootLp):
         bound = self._cut_node(exact=False)
         if self._prunes(bound) or self._over():
             return bound
-        self.model.round(ROUNDING_NOISE * (self._nodes % 2))
+        self.model.rounding(ROUNDING_NOISE * (self._nodes % 2)).offer_to(self._instance)
         if self._nodes % 32 == 0:
             self._search_support()
         # Near an integral point, only the simplex method has the digits to close the gap.
         if not self._prunes(bound) and self.model.fractionality() < 0.02:
             bound = max(bound, self._cut_node(exact=True))
-            self.model.round(0)
+            self.model.rounding(0).offer_to(self._instance)
         return bound
 
     def _cut_node(self, exact: bool) -> int:

@@ -4,12 +4,19 @@ import math
 from collections.abc import Callable
 
 from treemip.solvers.core.run import Run
-from treemip.solvers.native._steiner import CutModel, Dual, Instance, Multipliers, Relaxation
+from treemip.solvers.native._steiner import (
+    CutModel,
+    Dual,
+    FlowModel,
+    Instance,
+    Multipliers,
+    Relaxation,
+)
 from treemip.solvers.steiner.engine.branch_and_cut import BranchAndCut
 from treemip.solvers.steiner.engine.flows import FlowLp, plan_flows, root_work
 from treemip.solvers.steiner.engine.node_search import NodeTurns, suits_node_search
 from treemip.solvers.steiner.engine.presolve import EXTENSION_DEPTH, presolve
-from treemip.solvers.steiner.engine.primal import improve_for
+from treemip.solvers.steiner.engine.primal import improve_for, with_best_trees
 from treemip.solvers.steiner.engine.reductions import (
     Report,
     best_ascent,
@@ -19,6 +26,7 @@ from treemip.solvers.steiner.engine.reductions import (
 )
 from treemip.solvers.steiner.engine.root_lp import RootLp
 from treemip.solvers.steiner.engine.subsets import has_few_terminals, try_subsets
+from treemip.solvers.steiner.engine.threads import Background
 from treemip.solvers.steiner.engine.treewidth import (
     solve_within,
     suits_partitions,
@@ -67,15 +75,19 @@ class _Search:
     def __init__(self, instance: Instance, run: Run, report: Report) -> None:
         self._instance, self._run, self._report = instance, run, report
         self._windows, self._share = Windows(), _IDLE_SHARE
+        self._background = Background(instance)
         self._previous: Relaxation | None = None
         self._root_work, self._most_flow_edges = 0, math.inf
         self._chains: Dual | None = None  # the best dual of this graph that has them
 
     def solve(self) -> None:
-        while not self._over():
-            solve_small_blocks(self._instance, self._run)
-            if not self._over():
-                self._solve_until_restart()
+        try:
+            while not self._over():
+                solve_small_blocks(self._instance, self._run)
+                if not self._over():
+                    self._solve_until_restart()
+        finally:
+            self._background.wait(cancel=True)
 
     def _solve_until_restart(self) -> None:
         if (lp := self._first_lp()) is None:
@@ -102,13 +114,18 @@ class _Search:
         commodities = plan_flows(instance, dual) if by_flows else None
         work = root_work(instance, commodities) if commodities else _CUT_WORK * instance.edge_count
         self._root_work, self._chains = work, dual
-        try_before_lp(instance, int(_PARTITIONS_FIRST * work), dual)
-        try_subsets(instance, int(_SUBSETS_FIRST * work), dual)
+
+        def try_programmes(instance: Instance) -> None:
+            try_before_lp(instance, int(_PARTITIONS_FIRST * work), dual)
+            try_subsets(instance, int(_SUBSETS_FIRST * work), dual)
+
+        self._background.start(try_programmes)
         self._report()
         if self._over():
             return None
         if commodities:
-            return FlowLp(instance, dual, commodities, self._run, self._report)
+            model = FlowModel(instance, dual, commodities)
+            return FlowLp(instance, model, self._background, self._run, self._report)
         return BranchAndCut(instance, dual, cuts, self._run, self._report)
 
     def _go_beyond_flows(self, flows: FlowLp) -> BranchAndCut | None:
@@ -131,7 +148,9 @@ class _Search:
         """Each time the work has doubled, the heuristics and the two programmes get a turn."""
         instance = self._instance
         while not self._over():
-            if advance(2 * instance.work + 2 * self._root_work) or self._over():
+            done = advance(2 * instance.work + 2 * self._root_work)
+            self._background.wait(cancel=self._over())
+            if done or self._over():
                 return
             before, work = instance.upper, int(self._share * instance.work)
             if instance.edge_count > _MANY_EDGES:
@@ -149,7 +168,7 @@ class _Search:
             return
         bound = root or lp.root_bound()
         if suits_partitions(instance):
-            solve_within(instance, lp.promising_edges())
+            solve_within(instance, with_best_trees(instance, lp.model.support()))
         trial = int(_TRIAL_SHARE * instance.work) if stalled else 0
         try_partitions(instance, 2 * instance.work, bound, trial)
         if isinstance(bound, Dual):

@@ -4,8 +4,10 @@ import math
 
 from treemip.solvers.core.run import Run
 from treemip.solvers.native._steiner import Commodities, Dual, FlowModel, Instance
+from treemip.solvers.steiner.engine.primal import search_within, with_best_trees
 from treemip.solvers.steiner.engine.reductions import Report
 from treemip.solvers.steiner.engine.root_lp import ROUNDING_NOISE, RootLp
+from treemip.solvers.steiner.engine.threads import Background
 
 _MEMORY = 2**28  # bytes
 _LEAST_BYTES = 900  # per edge
@@ -35,10 +37,10 @@ class FlowLp(RootLp):
     model: FlowModel
 
     def __init__(
-        self, instance: Instance, dual: Dual, commodities: Commodities, run: Run, report: Report
+        self, instance: Instance, model: FlowModel, background: Background, run: Run, report: Report
     ) -> None:
         super().__init__(instance, run, report)
-        self.model = FlowModel(instance, dual, commodities)
+        self.model, self._background = model, background
 
     def solve_root(self, until: float = math.inf) -> bool:
         instance, model, bounds = self._instance, self.model, self._root_bounds
@@ -46,17 +48,30 @@ class FlowLp(RootLp):
             if not 0 < len(bounds) < _EARLY_BOUNDS:
                 model.iterate(_ITERATIONS)
             model.iterate(_ITERATIONS)
+            self._seek_tree()
             bounds.append(model.price() + instance.fixed_cost)
             instance.raise_lower(bounds[-1])
-            if not self._over():
-                model.round(ROUNDING_NOISE * (len(bounds) % 2 == 0))
-            stalled = self._stalled(bounds, *_STALL)
-            if len(bounds) % 4 == 1 or stalled:
+            self._background.collect()
+            if stalled := self._stalled(bounds, *_STALL):
                 self._search_support()
             self._report()
             if self._over() or stalled or model.live_share() < self._restart_share():
                 return True
         return False
+
+    def _seek_tree(self) -> None:
+        if self._over():
+            return
+        turn = len(self._root_bounds)
+        rounding = self.model.rounding(ROUNDING_NOISE * (turn % 2))
+        support = self.model.support() if turn % 4 == 0 else None
+
+        def step(instance: Instance) -> None:
+            rounding.offer_to(instance)
+            if support:
+                search_within(instance, with_best_trees(instance, support), 1)
+
+        self._background.start(step)
 
     def _restart_share(self) -> float:
         return _SLOW_RESTART_SHARE if self._stalled(self._root_bounds, *_SLOW) else _RESTART_SHARE

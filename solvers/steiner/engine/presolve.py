@@ -14,7 +14,7 @@ from treemip.solvers.steiner.engine.reductions import (
     reduce_graph,
 )
 from treemip.solvers.steiner.engine.subsets import try_subsets
-from treemip.solvers.steiner.engine.threads import side_by_side
+from treemip.solvers.steiner.engine.threads import is_worth_threads, side_by_side
 
 EXTENSION_DEPTH = 2
 _ROUND_WORK = 6000  # per edge: about what the extended tests take
@@ -22,7 +22,6 @@ _FEW_TERMINALS = 32
 _MANY_EDGES = 80_000
 _OPENING_WORK = 200  # per edge, for an ascent before the reductions that would make it quick
 _NARROW = 10  # a gap of more terminals' shares of the tree rules out no edge
-_WORTH_THREADS = 3000  # edges; fewer are done before a thread has started
 _STALLED = 0.8  # the share of the edges that a round leaves
 
 
@@ -74,7 +73,7 @@ def _seek_and_remove(instance: Instance, turn: int, depth: int = 0) -> None:
 
 
 def _cheap_rounds(instance: Instance, turns: Iterator[int], report: Report) -> None:
-    if instance.thread_count == 1 or instance.edge_count < _WORTH_THREADS:
+    if not is_worth_threads(instance):
         for turn in islice(turns, 2):
             report()
             bound_round(instance, turn)

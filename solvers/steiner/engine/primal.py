@@ -36,6 +36,10 @@ def search_within(instance: Instance, edges: list[int], depth: int = 0) -> None:
         instance.adopt([edges[edge] for edge in part.best_edges()], PASSES)
 
 
+def with_best_trees(instance: Instance, edges: list[int]) -> list[int]:
+    return sorted({*edges, *instance.elite_edges(2)})
+
+
 def recombine(instance: Instance, count: int) -> None:
     """Search the union of the best trees."""
     if not finished(instance) and len(edges := instance.elite_edges(count)) < instance.edge_count:

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from treemip.solvers.core.branch_and_bound import has_stalled
 from treemip.solvers.core.run import Run
 from treemip.solvers.native._steiner import Dual, Instance, Multipliers, Relaxation
-from treemip.solvers.steiner.engine.primal import search_within
+from treemip.solvers.steiner.engine.primal import search_within, with_best_trees
 from treemip.solvers.steiner.engine.reductions import Report, finished
 
 ROUNDING_NOISE = 0.2  # in every other rounding of a point
@@ -32,13 +32,9 @@ class RootLp(ABC):
     def root_bound(self) -> Dual | Multipliers:
         """The dual solution before any branching, for the dynamic programmes."""
 
-    def promising_edges(self) -> list[int]:
-        """The support of the point, and the best trees."""
-        return sorted({*self.model.support(), *self._instance.elite_edges(2)})
-
     def _search_support(self) -> None:
         if not self._over():
-            search_within(self._instance, self.promising_edges(), 1)
+            search_within(self._instance, with_best_trees(self._instance, self.model.support()), 1)
 
     def _over(self) -> bool:
         return finished(self._instance) or self._run.expired()

@@ -11,8 +11,8 @@ from support.engine import SEEDS, case, optimum
 from support.exhaustive import assert_exact, steiner_optimum
 from support.graphs import small_steiner_problems
 from treemip.solvers.core.run import Run
-from treemip.solvers.native._steiner import Commodities
-from treemip.solvers.steiner.engine import entry as methods, exact, presolve
+from treemip.solvers.native._steiner import Commodities, FlowModel
+from treemip.solvers.steiner.engine import entry as methods, exact, threads
 from treemip.solvers.steiner.engine.branch_and_cut import BranchAndCut
 from treemip.solvers.steiner.engine.flows import FlowLp
 from treemip.solvers.steiner.engine.reductions import ascend_somewhere
@@ -40,23 +40,25 @@ def by_cuts(instance, run, report):
         by_subsets(instance, run, report)
 
 
-def flow_lp(instance, run, report):
+def flow_lp(instance, background, run, report):
     dual = instance.ascend(-1, keep_chains=run.seed % 5 > 0)
-    return FlowLp(instance, dual, Commodities(instance, dual, 1), run, report)
+    model = FlowModel(instance, dual, Commodities(instance, dual, 1))
+    return FlowLp(instance, model, background, run, report)
 
 
 def by_flows(instance, run, report):
     instance.construct(1, 0)
     if not instance.solved:
-        search = flow_lp(instance, run, report)
+        search = flow_lp(instance, background := threads.Background(instance), run, report)
         search.solve_root()
+        background.wait()
         search.model.conclude(2)
         by_subsets(instance, run, report)
 
 
 def by_subsets_with_the_flows_dual(instance, run, report):
     if not instance.solved:
-        model = flow_lp(instance, run, report).model
+        model = flow_lp(instance, None, run, report).model
         model.iterate(1 + run.seed % 40)
         instance.solve_by_subsets(model.chained_dual(), 10**12, 10**9)
 
@@ -130,7 +132,7 @@ def test_three_threads_find_and_prove_the_optimum(strategy, monkeypatch):
         instance.use_threads(3)
         strategy(instance, run, report)
 
-    monkeypatch.setattr(presolve, "_WORTH_THREADS", 0)
+    monkeypatch.setattr(threads, "_WORTH_THREADS", 0)
     for seed in SEEDS[::3]:
         assert_agrees(threaded, seed)
 

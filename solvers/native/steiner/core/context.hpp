@@ -1,6 +1,7 @@
 // What one thread of a solve shares: its random numbers, its work counter and its stop signal.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <utility>
@@ -53,9 +54,18 @@ class alignas(64) Context {
   }
 
   // For another thread.
-  Context fork() { return Context(random.next(), stop_); }
+  Context fork() {
+    Context copy(random.next(), stop_);
+    copy.cancelled_ = std::make_shared<std::atomic<bool>>(false);
+    return copy;
+  }
 
-  bool look_for_stop() { return stopped_ = stop_.requested(); }
+  bool look_for_stop() { return stopped_ = stop_.requested() || (cancelled_ && *cancelled_); }
+
+  // For a fork, and from any thread.
+  void cancel() {
+    if (cancelled_) *cancelled_ = true;
+  }
 
   bool stopped() const { return stopped_; }
   std::int64_t work() const { return work_; }
@@ -65,6 +75,7 @@ class alignas(64) Context {
 
  private:
   Stop stop_;
+  std::shared_ptr<std::atomic<bool>> cancelled_;
   std::int64_t work_ = 0;
   std::int64_t next_check_ = 0;
   bool stopped_ = false;

@@ -32,12 +32,13 @@ Team::~Team() {
 
 void Team::serve(int member) {
   for (int idle = 0; !dismissed_; ++idle) {
-    if (take_task(member)) {
+    const auto rests = [&] { return member == 1 && core_is_lent_; };
+    if (!rests() && take_task(member)) {
       idle = 0;
-    } else if (idle > kSpins + kYields) {
+    } else if (idle > kSpins + kYields || rests()) {
       std::unique_lock lock(mutex_);
       ++sleepers_;
-      alarm_.wait(lock, [&] { return dismissed_ || unclaimed_ > 0; });
+      alarm_.wait(lock, [&] { return dismissed_ || (unclaimed_ > 0 && !rests()); });
       --sleepers_;
       idle = 0;
     } else if (idle > kSpins) {

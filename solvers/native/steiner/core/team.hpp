@@ -22,6 +22,9 @@ class Team {
   explicit Team(int helpers);
   ~Team();
 
+  // While another thread of the solve needs a core, the first helper takes no tasks.
+  void lend_core(bool lent) { core_is_lent_ = lent; }
+
  private:
   friend class Job;
 
@@ -33,7 +36,7 @@ class Team {
   alignas(64) std::atomic<int> unclaimed_{0};
   alignas(64) std::atomic<int> finished_{0};
   alignas(64) std::atomic<int> sleepers_{0};
-  std::atomic<bool> dismissed_{false};
+  std::atomic<bool> dismissed_{false}, core_is_lent_{false};
   std::mutex mutex_;
   std::condition_variable alarm_;
   std::vector<std::thread> helpers_;

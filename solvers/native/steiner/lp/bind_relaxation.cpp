@@ -2,15 +2,24 @@
 
 #include "steiner/bindings.hpp"
 #include "steiner/lp/relaxation.hpp"
+#include "steiner/primal/heuristics.hpp"
 
 namespace treemip::steiner {
 void bind_relaxation(nb::module_& module) {
+  nb::class_<Rounding>(module, "Rounding")
+      .def(
+          "offer_to",
+          [](const Rounding& self, Instance& instance) {
+            require(instance.view() == self.graph, "the point belongs to another graph");
+            construct_weighted(instance, self.weight, self.root, 3);
+          },
+          WithoutGil());
   nb::class_<Relaxation>(module, "Relaxation")
       .def(
-          "round",
+          "rounding",
           [](Relaxation& self, double noise) {
             require(noise >= 0 && noise <= 1, "the noise must lie in [0, 1]");
-            current(self).round(noise);
+            return self.rounding(noise);
           },
           WithoutGil())
       .def(

@@ -1,7 +1,6 @@
 #include "steiner/lp/relaxation.hpp"
 
 #include "steiner/dual/path_bounds.hpp"
-#include "steiner/primal/heuristics.hpp"
 #include "steiner/reduce/reductions.hpp"
 
 namespace treemip::steiner {
@@ -55,7 +54,7 @@ Cost Relaxation::ascend_and_fix() {
   return dual_.bound;
 }
 
-void Relaxation::round(double noise) {
+Rounding Relaxation::rounding(double noise) const {
   Random& random = instance_.context().random;
   std::vector<double> weight(graph_->arc_count());
   for (const int arc : graph_->arcs()) {
@@ -64,8 +63,8 @@ void Relaxation::round(double noise) {
   }
   const std::vector<int>& terminals = graph_->terminals;
   const bool any_root = !graph_->directed && noise > 0;
-  construct_weighted(instance_, weight,
-                     any_root ? terminals[random.below(count_of(terminals))] : dual_.root, 3);
+  return {graph_, std::move(weight),
+          any_root ? terminals[random.below(count_of(terminals))] : dual_.root};
 }
 
 std::vector<int> Relaxation::support() const {

@@ -18,6 +18,13 @@ struct Domain {
   std::shared_ptr<const void> model;  // tells whose it is
 };
 
+// What it takes to build a tree that follows a point, on this instance or on a copy.
+struct Rounding {
+  std::shared_ptr<const Digraph> graph;
+  std::vector<double> weight;
+  int root;
+};
+
 class Relaxation {
  public:
   virtual ~Relaxation() = default;
@@ -27,8 +34,7 @@ class Relaxation {
   int column_count() const { return count_of(arc_of_) + graph_->node_count(); }
   const Dual& dual() const { return dual_; }
 
-  // Offers the instance a tree that follows the point.
-  void round(double noise);
+  Rounding rounding(double noise) const;
   // The edges that the point uses.
   std::vector<int> support() const;
 
