@@ -17,7 +17,7 @@ _RESTART_SHARE, _SLOW_RESTART_SHARE = 0.4, 0.8
 _ITERATIONS = 20  # between two choices of the step sizes
 _EARLY_BOUNDS = 4  # the root's first bounds rise fast, and are worth taking more often
 # The bound is slow, or has stalled, if so many rounds have closed only this share of the gap.
-_SLOW, _STALL = (1, 0.3), (2, 0.15)
+_SLOW, _STALL = (2, 0.5), (2, 0.15)
 
 
 def plan_flows(instance: Instance, dual: Dual) -> Commodities | None:

@@ -51,10 +51,7 @@ def improve_for(instance: Instance, work: int, report: Report) -> None:
     threads = instance.thread_count
     until = instance.work + work // threads
     while not finished(instance) and instance.work < until:
-        if threads == 1:
-            _improve(instance)
-        else:
-            side_by_side(instance, [_improve] * threads)
+        side_by_side(instance, [_improve] * threads)
         report()
 
 

@@ -1,8 +1,10 @@
 """The reductions that need no bound, taking turns."""
 
 from collections.abc import Callable
+from functools import partial
 
 from treemip.solvers.native._steiner import Dual, Instance, PrizeInstance
+from treemip.solvers.steiner.engine.threads import is_worth_threads, side_by_side
 
 Report = Callable[[], None]  # called between steps, when the bounds may have moved
 
@@ -48,5 +50,13 @@ def ascend_somewhere(instance: Instance, guided: bool = False, keep_chains: bool
 
 
 def best_ascent(instance: Instance, tries: int) -> Dual:
-    duals = (ascend_somewhere(instance, turn % 2 == 0, True) for turn in range(tries))
+    duals: list[Dual] = []
+
+    def ascend(copy: Instance, turn: int) -> None:
+        duals.append(ascend_somewhere(copy, turn % 2 == 0, True))
+
+    steps = [partial(ascend, turn=turn) for turn in range(tries)]
+    at_once = instance.thread_count if is_worth_threads(instance) else 1
+    for first in range(0, tries, at_once):
+        side_by_side(instance, steps[first : first + at_once])
     return max(duals, key=lambda dual: dual.bound)

@@ -19,6 +19,9 @@ def is_worth_threads(instance: Instance) -> bool:
 
 def side_by_side(instance: Instance, steps: Sequence[Step]) -> None:
     """Each step gets a thread and a copy. It may find trees and bounds, and remove edges."""
+    if len(steps) == 1:
+        steps[0](instance)
+        return
     from concurrent.futures import ThreadPoolExecutor
 
     copies = [instance.fork() for _ in steps[1:]]
