@@ -113,6 +113,19 @@ void Graph::remove_edge(int id) {
   ++version_;
 }
 
+void Graph::keep_edges(const Flags& kept) {
+  const bool most_go = 2 * std::count(kept.begin(), kept.end(), 0) > edge_slots();
+  if (most_go) {  // it is quicker to link the others anew
+    for (std::vector<Link>& links : links_) links.clear();
+    edge_count_ = 0;
+    ++version_;
+  }
+  for (int id = 0; id < edge_slots(); ++id) {
+    if (id < count_of(kept) && !kept[id]) most_go ? void(edges_[id].tail = kNone) : remove_edge(id);
+    if (most_go && edges_[id].alive()) attach(id);
+  }
+}
+
 void Graph::remove_node(int node) {
   while (!links_[node].empty()) remove_edge(links_[node].back().edge);
 }

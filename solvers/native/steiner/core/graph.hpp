@@ -65,6 +65,8 @@ class Graph {
 
   void make_terminal(int node);
   void remove_edge(int id);
+  // Those without a flag go. Newer edges than the flags cover stay.
+  void keep_edges(const Flags& kept);
   void remove_node(int node);
   // Adds the edge from `tail` to `head` that stands for two edges, unless one as cheap is there.
   // The node between them may have a weight, and stand for edges itself.

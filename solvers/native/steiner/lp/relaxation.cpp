@@ -122,9 +122,7 @@ int Relaxation::heir_to_root() const {
 
 void Relaxation::conclude(int depth) {
   Graph& graph = instance_.graph;
-  const Flags live = live_edges();
-  for (int edge = 0; edge < graph_->edge_count; ++edge)
-    if (!live[edge]) graph.remove_edge(edge);
+  graph.keep_edges(live_edges());
   for (const int node : graph_->nodes())
     if (domain.required[node]) graph.make_terminal(node);
   const std::vector<int> forced = forced_arcs();

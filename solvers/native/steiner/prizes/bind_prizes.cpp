@@ -111,8 +111,9 @@ void bind_prizes(nb::module_& module) {
            })
       .def("remove_edges",
            [](Self& self, const Integers& edges) {
-             for (const int id : checked_ids(edges, self.view()->edge_count, "an edge"))
-               self.graph.remove_edge(id);
+             Flags kept(self.view()->edge_count, 1);
+             for (const int id : checked_ids(edges, count_of(kept), "an edge")) kept[id] = 0;
+             self.graph.keep_edges(kept);
            })
       .def(
           "take",

@@ -95,11 +95,11 @@ std::vector<Cost> reduce_by_dual(PrizeInstance& instance, const PrizeDual& resul
       least = std::min(least, way_in + bounds.onward_without(head, tail));
     }
   }
+  Flags kept(graph.edge_count);
   for (int id = 0; id < graph.edge_count; ++id)
-    if (added[id] > bounds.gap)
-      instance.graph.remove_edge(id);
-    else
+    if ((kept[id] = added[id] <= bounds.gap))
       ceilings.push_back(result.most_profit - result.dual.bound - added[id]);
+  instance.graph.keep_edges(kept);
   const std::vector<Cost> price = prices_of_absence(result);
   for (const int node : graph.terminals)
     if (price[node] > bounds.gap) instance.graph.make_terminal(node);

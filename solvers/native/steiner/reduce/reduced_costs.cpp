@@ -13,8 +13,7 @@ void reduce_by_dual(Instance& instance, const Dual& dual) {
   Flags needed(graph.edge_count, 0);
   for (const int arc : graph.arcs())
     if (!bounds.rules_out_arc(arc)) needed[graph.edge[arc]] = 1;
-  for (int id = 0; id < graph.edge_count; ++id)
-    if (!needed[id]) instance.graph.remove_edge(id);
+  instance.graph.keep_edges(needed);
   instance.context().spend(2 * std::int64_t{graph.arc_count()});
 }
 
