@@ -32,7 +32,7 @@ def table_of(task: Task) -> Table | None:
     lengths = np.full((len(nodes),) * 2, np.inf)
     ends = np.searchsorted(nodes, arcs.tails), np.searchsorted(nodes, arcs.heads)
     np.minimum.at(lengths, ends, arcs.costs // unit)
-    tails, heads = np.nonzero(lengths < enough)
+    tails, heads = np.array(np.nonzero(lengths < enough), np.int32)  # as SciPy 1.13 needs
     graph = csr_array((lengths[tails, heads], (tails, heads)), (len(nodes), len(nodes)))
     distance = dijkstra(graph, limit=enough)
     to_node = np.minimum(distance.T, enough).astype(np.int64, order="C")

@@ -16,7 +16,8 @@ def reversal_hint(problem: Any) -> str:
     from scipy.sparse import csgraph, csr_array
 
     given, size = problem.arguments(), network.node_count
-    arcs = csr_array((np.ones(network.edge_count), (network.tails, network.heads)), (size, size))
+    ends = network.tails.astype(np.int32), network.heads.astype(np.int32)  # as SciPy 1.13 needs
+    arcs = csr_array((np.ones(network.edge_count), ends), (size, size))
     listed = [given.get("terminals"), given.get("demands")]
     named = [label for each in listed if isinstance(each, list | Mapping) for label in each]
     needed = np.arange(size) if problem.spanning else network.node_ids(named)

@@ -17,7 +17,7 @@ from treemip.solvers.side_constraints.presolve.shrinking import shrink
 from treemip.solvers.side_constraints.registry import PLUGINS
 from treemip.solvers.side_constraints.scheduler import Scheduler
 
-SEEDS = range(int(os.environ.get("TREEMIP_SWEEP", 1000)) // 250 * len(KINDS))
+SEEDS = range(max(int(os.environ.get("TREEMIP_SWEEP", 1000)) // 250, 4) * len(KINDS))
 OPTIONAL = {name for name, made in PLUGINS.items() if not getattr(made, "essential", True)}
 
 
