@@ -93,11 +93,7 @@ void bind_state(nb::class_<Instance>& instance) {
       .def_prop_ro("stopped", [](Instance& self) { return self.context().spend(0); })
       .def("best_edges", &Instance::best_edges, WithoutGil())
       .def_prop_ro("thread_count", [](Instance& self) { return Job::members(self.context()); })
-      .def("use_threads",
-           [](Instance& self, int count) {
-             require(!self.context().team, "the threads have been set");
-             if (count > 1) self.context().team = std::make_shared<Team>(count - 1);
-           })
+      .def("use_threads", &use_threads<Instance>)
       .def("lend_core",
            [](Instance& self, bool lent) {
              if (self.context().team) self.context().team->lend_core(lent);

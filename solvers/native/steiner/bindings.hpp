@@ -2,6 +2,7 @@
 
 #include "common/arrays.hpp"
 #include "steiner/core/graph.hpp"
+#include "steiner/core/team.hpp"
 
 namespace treemip::steiner {
 
@@ -17,6 +18,12 @@ const std::vector<int>& present_edges(AnyInstance& instance, const std::vector<i
   const int count = instance.view()->edge_count;
   for (const int edge : edges) require(edge >= 0 && edge < count, "an edge is out of range");
   return edges;
+}
+
+template <class AnyInstance>
+void use_threads(AnyInstance& instance, int count) {
+  require(!instance.context().team, "the threads have been set");
+  if (count > 1) instance.context().team = std::make_shared<Team>(count - 1);
 }
 
 template <class Model>

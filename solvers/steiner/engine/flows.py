@@ -4,7 +4,7 @@ import math
 
 from treemip.solvers.core.run import Run
 from treemip.solvers.native._steiner import Commodities, Dual, FlowModel, Instance
-from treemip.solvers.steiner.engine.primal import search_within, with_best_trees
+from treemip.solvers.steiner.engine.primal import search_support
 from treemip.solvers.steiner.engine.reductions import Report
 from treemip.solvers.steiner.engine.root_lp import ROUNDING_NOISE, RootLp
 from treemip.solvers.steiner.engine.threads import Background
@@ -69,7 +69,7 @@ class FlowLp(RootLp):
         def step(instance: Instance) -> None:
             rounding.offer_to(instance)
             if support:
-                search_within(instance, with_best_trees(instance, support), 1)
+                search_support(instance, support)
 
         self._background.start(step)
 

@@ -40,6 +40,11 @@ def with_best_trees(instance: Instance, edges: list[int]) -> list[int]:
     return sorted({*edges, *instance.elite_edges(2)})
 
 
+def search_support(instance: Instance, support: list[int]) -> None:
+    """Search the edges that an LP's point uses, and the best trees."""
+    search_within(instance, with_best_trees(instance, support), 1)
+
+
 def recombine(instance: Instance, count: int) -> None:
     """Search the union of the best trees."""
     if not finished(instance) and len(edges := instance.elite_edges(count)) < instance.edge_count:

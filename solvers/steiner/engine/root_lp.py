@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from treemip.solvers.core.branch_and_bound import has_stalled
 from treemip.solvers.core.run import Run
 from treemip.solvers.native._steiner import Dual, Instance, Multipliers, Relaxation
-from treemip.solvers.steiner.engine.primal import search_within, with_best_trees
+from treemip.solvers.steiner.engine.primal import search_support
 from treemip.solvers.steiner.engine.reductions import Report, finished
 
 ROUNDING_NOISE = 0.2  # in every other rounding of a point
@@ -34,7 +34,7 @@ class RootLp(ABC):
 
     def _search_support(self) -> None:
         if not self._over():
-            search_within(self._instance, with_best_trees(self._instance, self.model.support()), 1)
+            search_support(self._instance, self.model.support())
 
     def _over(self) -> bool:
         return finished(self._instance) or self._run.expired()

@@ -54,6 +54,16 @@ std::vector<Cost> distances_from(const Digraph& graph, const std::vector<Cost>& 
   return distance;
 }
 
+std::vector<int> search_breadth_first(const Digraph& graph, std::vector<int> sources,
+                                      std::vector<int>& depth, int limit) {
+  for (const int source : sources) depth[source] = 0;
+  for (int i = 0; i < count_of(sources) && count_of(sources) < limit; ++i)
+    for (const OutArc& out : graph.leaving(sources[i]))
+      if (depth[out.head] == kNone)
+        depth[out.head] = depth[sources[i]] + 1, sources.push_back(out.head);
+  return sources;
+}
+
 NearestBases::NearestBases(const Digraph& graph, const std::vector<Cost>& cost,
                            const std::vector<int>& bases, Query query, Context& context)
     : depth_(query.depth), table_(std::size_t(graph.node_count()) * query.depth) {

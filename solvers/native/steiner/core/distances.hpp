@@ -16,6 +16,11 @@ struct Source {
 std::vector<Cost> distances_from(const Digraph& graph, const std::vector<Cost>& cost,
                                  const std::vector<Source>& sources, Cost limit, Context& context);
 
+// The nodes that the sources reach, breadth first, and the depth of each. It ends once it has
+// `limit` nodes. The depths must be kNone at the start.
+std::vector<int> search_breadth_first(const Digraph& graph, std::vector<int> sources,
+                                      std::vector<int>& depth, int limit);
+
 struct Nearest {
   Cost distance = kInfinity;
   int base = kNone;  // the node where the path ends

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "steiner/core/distances.hpp"
 #include "steiner/core/team.hpp"
 
 namespace treemip::steiner {
@@ -185,25 +186,23 @@ FlowGroup Admm::view_of(const Group& group) const {
           region.laplacian.inverse_diagonal.data()};
 }
 
-Admm::Sample Admm::take_sample(int index, int block) const {
-  const Group& group = groups_[index];
+Admm::Sample Admm::take_sample() const {
+  const Group& group = groups_[0];
   const Region& region = regions_[group.region];
-  Sample sample{index, block, {}, {}};
+  Sample sample;
   for (std::size_t row = 0; row < region.edges.size(); ++row)
-    sample.flows.push_back(flows_[(group.first_edge + row) * blocks_ + block]);
+    sample.flows.push_back(flows_[(group.first_edge + row) * blocks_]);
   for (std::size_t row = 0; row < region.nodes.size(); ++row)
-    sample.potentials.push_back(potentials_[(group.first_node + row) * blocks_ + block]);
+    sample.potentials.push_back(potentials_[(group.first_node + row) * blocks_]);
   return sample;
 }
 
 // The weight tends to the one under which both sides move about equally far.
 void Admm::adapt_weight(const Sample& before) {
-  const Group& group = groups_[before.group];
+  const Group& group = groups_[0];
   const Region& region = regions_[group.region];
   const auto move = [&](const std::vector<Lanes>& rows, std::size_t row, const Lanes& old,
-                        int lane) {
-    return rows[row * blocks_ + before.block].lane[lane] - old.lane[lane];
-  };
+                        int lane) { return rows[row * blocks_].lane[lane] - old.lane[lane]; };
   double primal = 0, dual = 0;
   for (int index = 0; index < count_of(region.edges); ++index) {
     const double step = edges_[region.edges[index]].step;
@@ -226,7 +225,7 @@ void Admm::adapt_weight(const Sample& before) {
 void Admm::iterate(const std::vector<double>& costs, int count, Context& context) {
   if (groups_.empty() || context.stopped()) return;
   set_steps(costs, context);
-  const Sample sample = take_sample(0, 0);
+  const Sample sample = take_sample();
   const int members = Job::members(context), edge_count = count_of(edges_);
   const int parts =
       members == 1 ? 1 : std::min<std::int64_t>(flows_.size() / kBlocksPerTask, 4 * members);

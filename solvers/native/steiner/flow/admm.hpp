@@ -48,16 +48,15 @@ class Admm {
     std::vector<int> sinks;  // by lane, in the region's numbers
   };
 
-  // One block of a group, as it was.
+  // The first block of the first group, as it was.
   struct Sample {
-    int group, block;
     std::vector<Lanes> flows, potentials;
   };
 
   std::vector<Ends> order_edges(int root, const Flags& banned, int& eliminated, Context& context);
   void list_slots();
   void set_steps(const std::vector<double>& costs, Context& context);
-  Sample take_sample(int group, int block) const;
+  Sample take_sample() const;
   void adapt_weight(const Sample& before);
   FlowArrays arrays(float relaxation);
   FlowGroup view_of(const Group& group) const;

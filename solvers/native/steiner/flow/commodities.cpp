@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "steiner/core/distances.hpp"
 #include "steiner/core/team.hpp"
 #include "steiner/flow/kernels.hpp"
 #include "steiner/flow/ordering.hpp"
@@ -93,16 +94,6 @@ std::vector<Commodities::Group> regional_groups(const Dual& dual, std::vector<in
 }
 
 }  // namespace
-
-std::vector<int> search_breadth_first(const Digraph& graph, std::vector<int> sources,
-                                      std::vector<int>& depth, int limit) {
-  for (const int source : sources) depth[source] = 0;
-  for (int i = 0; i < count_of(sources) && count_of(sources) < limit; ++i)
-    for (const OutArc& out : graph.leaving(sources[i]))
-      if (depth[out.head] == kNone)
-        depth[out.head] = depth[sources[i]] + 1, sources.push_back(out.head);
-  return sources;
-}
 
 Commodities::Commodities(const Dual& dual, double margin, Context& context)
     : graph(dual.graph), root(dual.root) {

@@ -27,9 +27,4 @@ struct Commodities {
   void measure();
 };
 
-// The nodes that the sources reach, breadth first, and the depth of each. It ends once it has
-// `limit` nodes. The depths must be kNone at the start.
-std::vector<int> search_breadth_first(const Digraph& graph, std::vector<int> sources,
-                                      std::vector<int>& depth, int limit);
-
 }  // namespace treemip::steiner

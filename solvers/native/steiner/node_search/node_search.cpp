@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "steiner/core/distances.hpp"
 #include "steiner/core/team.hpp"
 
 namespace treemip::steiner {
@@ -58,12 +59,8 @@ int branching_node(const NodeRelaxation& relaxation) {
 
 bool is_shallow(const Digraph& graph) {
   if (graph.terminals.empty()) return true;
-  std::vector<int> depth(graph.node_count(), kNone), order{graph.terminals[0]};
-  depth[order[0]] = 0;
-  for (int i = 0; i < count_of(order); ++i)
-    for (const OutArc& out : graph.leaving(order[i]))
-      if (depth[out.head] == kNone)
-        depth[out.head] = depth[order[i]] + 1, order.push_back(out.head);
+  std::vector<int> depth(graph.node_count(), kNone);
+  const auto order = search_breadth_first(graph, {graph.terminals[0]}, depth, graph.node_count());
   return depth[order.back()] <= kDepthPerDoubling * std::log2(order.size());
 }
 

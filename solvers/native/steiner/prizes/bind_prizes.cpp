@@ -2,7 +2,6 @@
 #include <nanobind/stl/vector.h>
 
 #include "steiner/bindings.hpp"
-#include "steiner/core/team.hpp"
 #include "steiner/prizes/prize_dual.hpp"
 #include "steiner/prizes/prize_reductions.hpp"
 #include "steiner/prizes/prize_search.hpp"
@@ -66,11 +65,7 @@ void bind_prizes(nb::module_& module) {
       .def_prop_ro("terminal_count", [](const Self& self) { return self.graph.terminal_count(); })
       .def_prop_ro("stopped", [](Self& self) { return self.context().spend(0); })
       .def_prop_ro("work", [](Self& self) { return self.context().work(); })
-      .def("use_threads",
-           [](Self& self, int count) {
-             require(!self.context().team, "the threads have been set");
-             if (count > 1) self.context().team = std::make_shared<Team>(count - 1);
-           })
+      .def("use_threads", &use_threads<Self>)
       .def("best_edges", &Self::best_edges, WithoutGil())
       .def("lower_ceiling", &Self::lower_ceiling)
       .def("start_from",

@@ -63,10 +63,7 @@ void require_same_nodes(const Case& of, const Digraph& view) {
   require(view.label.back() < of.graph->node_count(), "the multipliers belong to another graph");
 }
 
-const Digraph& view_of(const Relaxation& model) {
-  require(model.is_current(), "the model's graph has changed");
-  return *model.instance().view();
-}
+const Digraph& view_of(const Relaxation& model) { return *current(model).instance().view(); }
 
 using Duals = std::variant<std::monostate, const CutModel*, const Dual*>;
 
